@@ -1,0 +1,1 @@
+"""The things a user does with a scenario: run, solve, compare, check, study."""

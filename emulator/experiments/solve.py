@@ -1,0 +1,91 @@
+"""Run a central algorithm, and have the verifier check its tree."""
+
+import time
+from os import PathLike
+from pathlib import Path
+
+from emulator.experiments.figures import deadline_after, tree_figures
+from emulator.oracle.objectives import find_objective
+from emulator.oracle.problem import Problem, Progress, Solution
+from emulator.oracle.verify import verify
+from emulator.result import Reason, SolveResult, Tree, finite
+from emulator.scenario.graph import Graph, reachable
+from emulator.scenario.model import Scenario
+from nodes.antenna.radio import Neighbour
+
+DEFAULT_TIME_LIMIT = 60.0
+
+
+def solve(
+    scenario: Scenario,
+    algorithm: str = "optimal",
+    *,
+    objective: str = "lifetime",
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    seed: int = 0,
+    solver: str | None = None,
+    export: str | PathLike[str] | None = None,
+    max_hops: int | None = None,
+    max_delay: float | None = None,
+    iterations: int | None = None,
+    progress: Progress | None = None,
+) -> SolveResult:
+    """Build a tree with the whole network in view.
+
+    Args:
+        time_limit: Seconds after which a search returns its best tree and bound. None for no limit.
+        solver: For a MILP: the name of a solver that PuLP finds.
+        export: For a MILP: an .lp or .mps file to write the model to.
+        max_hops: The most hops to a destination, for the energy algorithms that take it.
+        max_delay: The most delay to a destination, for the interference algorithms that take it.
+        iterations: The number of subgradient steps of `lagrangian`.
+        progress: Called with the best value and the bound as they converge.
+
+    Raises:
+        InputError: The algorithm is unknown, or does not fit the scenario or the options.
+    """
+    start = time.monotonic()
+    problem = Problem(
+        scenario,
+        deadline_after(start, time_limit),
+        seed,
+        progress=progress,
+        solver=solver,
+        export=None if export is None else Path(export),
+        max_hops=max_hops,
+        max_delay=max_delay,
+        iterations=iterations,
+    )
+    solution = find_objective(objective).solve(algorithm, problem)
+    tree = solution.tree or Tree()
+    assessment = verify(scenario, tree)
+    return SolveResult(
+        **tree_figures(scenario, tree, assessment),
+        objective=objective,
+        algorithm=algorithm,
+        reasons=_reasons(problem, solution, assessment.unreached),
+        violations=assessment.violations,
+        notes=[*scenario.notes, *solution.notes],
+        proved=solution.proved and not assessment.violations,
+        bound=finite(solution.bound),
+        proof=solution.proof,
+        details=solution.details,
+        timing={"total": time.monotonic() - start},
+    )
+
+
+def _reasons(problem: Problem, solution: Solution, unreached: list[str]) -> dict[str, Reason]:
+    if not unreached:
+        return {}
+    in_range = reachable(_arcs(problem), problem.scenario.source)
+    otherwise: Reason = "no-tree" if solution.proved else "stranded" if solution.tree else "timeout"
+    return {id: otherwise if id in in_range else "out-of-range" for id in unreached}
+
+
+def _arcs(problem: Problem) -> Graph:
+    if problem.scenario.links is None:
+        return problem.graph
+    graph: Graph = {node.id: [] for node in problem.scenario.nodes}
+    for link in problem.scenario.links:
+        graph[link.sender].append(Neighbour(link.receiver, 0.0, 0.0))
+    return graph

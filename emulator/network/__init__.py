@@ -1,0 +1,1 @@
+"""The emulated world: the clock, the medium, its faults and the journal."""

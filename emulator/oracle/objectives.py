@@ -1,0 +1,67 @@
+"""The three things a tree can be good at, and the algorithms for each."""
+
+import pkgutil
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from emulator.errors import InputError, unknown
+from emulator.oracle import energy, interference, lifetime
+from emulator.oracle.problem import Algorithm, Problem, Solution
+from emulator.oracle.verify import verify
+from emulator.result import Tree
+from emulator.scenario.model import Scenario
+
+_OPTIONS = ("solver", "export", "max_hops", "max_delay", "iterations")
+
+
+@dataclass(frozen=True)
+class Objective:
+    """A measure of trees. `measure` gives None where the scenario does not define it."""
+
+    name: str
+    maximise: bool
+    measure: Callable[[Scenario, Tree], float | None]
+    algorithms: Mapping[str, Algorithm]
+
+    def algorithm(self, name: str) -> Algorithm:
+        if name in self.algorithms:
+            return self.algorithms[name]
+        if others := [o.name for o in OBJECTIVES.values() if name in o.algorithms]:
+            raise InputError(f"the algorithm {name!r} needs --objective {others[0]}")
+        raise InputError(unknown(f"{self.name} algorithm", name, self.algorithms))
+
+    def solve(self, name: str, problem: Problem) -> Solution:
+        """Run one of the algorithms. Refuses an option that it would ignore."""
+        algorithm = self.algorithm(name)
+        for option in _OPTIONS:
+            if getattr(problem, option) is not None and option not in algorithm.options:
+                takers = [n for n, a in self.algorithms.items() if option in a.options]
+                raise InputError(
+                    f"the {self.name} algorithm {name!r} does not take --{option.replace('_', '-')}"
+                    + (f"; these do: {', '.join(takers)}" if takers else "")
+                )
+        if self.name != "energy":
+            problem.scenario.require_positions(f"the {self.name} objective")
+        function: Callable[[Problem], Solution] = pkgutil.resolve_name(algorithm.function)
+        return function(problem)
+
+    def quality(self, value: float, bound: float) -> float:
+        """How near `value` comes to `bound`, from 0 to 1."""
+        low, high = (value, bound) if self.maximise else (bound, value)
+        return 1.0 if low == high else low / high
+
+
+OBJECTIVES = {
+    objective.name: objective
+    for objective in (
+        Objective("lifetime", True, lambda s, t: verify(s, t).lifetime, lifetime.ALGORITHMS),
+        Objective("energy", False, lambda s, t: verify(s, t).total_power, energy.ALGORITHMS),
+        Objective("interference", False, interference.measure, interference.ALGORITHMS),
+    )
+}
+
+
+def find_objective(name: str) -> Objective:
+    if name not in OBJECTIVES:
+        raise InputError(unknown("objective", name, OBJECTIVES))
+    return OBJECTIVES[name]

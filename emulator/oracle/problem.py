@@ -1,0 +1,99 @@
+"""What every central algorithm takes and returns."""
+
+import math
+import time
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from emulator.result import Tree
+from emulator.scenario.graph import Graph, build_graph
+from emulator.scenario.model import Scenario
+from nodes.antenna.cover import Cover
+
+Progress = Callable[[float | None, float | None], None]
+"""Told the value of the best tree so far and the bound, whenever either improves."""
+
+
+@dataclass
+class Problem:
+    """A scenario, and the terms on which to solve it.
+
+    Attributes:
+        deadline: The `time.monotonic()` at which to stop and return the best so far.
+        start: A valid, complete tree that the caller already has.
+        solver: The name of a MILP solver that PuLP knows. The default is HiGHS.
+        export: Where to write the MILP, as .lp or .mps.
+        max_hops: The most hops from the source to a destination (Lin et al.).
+        max_delay: The most delay from the source to a destination (Li et al. 2009).
+        iterations: The number of subgradient steps.
+    """
+
+    scenario: Scenario
+    deadline: float = math.inf
+    seed: int = 0
+    start: Tree | None = None
+    progress: Progress | None = None
+    solver: str | None = None
+    export: Path | None = None
+    max_hops: int | None = None
+    max_delay: float | None = None
+    iterations: int | None = None
+
+    @cached_property
+    def graph(self) -> Graph:
+        return build_graph(self.scenario)
+
+    @property
+    def time_left(self) -> float:
+        return self.deadline - time.monotonic()
+
+
+@dataclass(frozen=True)
+class Solution:
+    """An algorithm's answer, before the verifier has seen it.
+
+    Attributes:
+        tree: None if the algorithm has no tree at all. A heuristic may give a partial one.
+        proved: The tree is optimal or, if there is none, no tree reaches every destination.
+        bound: What no tree can beat: an upper bound on lifetime, a lower bound on the others.
+        proof: The kind of proof, in words.
+        details: JSON-ready figures of the algorithm's own.
+    """
+
+    tree: Tree | None
+    proved: bool = False
+    bound: float | None = None
+    proof: str | None = None
+    details: dict[str, Any] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """An entry in an objective's table of algorithms.
+
+    Attributes:
+        function: "module:name" of a function from `Problem` to `Solution`. It is imported on use,
+            so that listing the algorithms loads no solver.
+        options: The optional fields of `Problem` that it honours. Others are refused.
+        exact: Whether it proves optima, given the time.
+    """
+
+    function: str
+    summary: str
+    options: Collection[str] = ()
+    exact: bool = False
+
+
+def prune(covers: Mapping[str, Cover], scenario: Scenario) -> dict[str, Cover]:
+    """Cut the branches that hold no destination, and shrink the beams that served them."""
+    parent = Tree.from_covers(covers).parent
+    needed = {scenario.source}
+    for id in scenario.destinations:
+        while id in parent and id not in needed:
+            needed.add(id)
+            id = parent[id]
+    return {id: cover.keeping(needed) for id, cover in covers.items() if id in needed}

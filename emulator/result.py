@@ -1,0 +1,217 @@
+"""Result format 1: what `run` and `solve` return, print and store.
+
+An unbounded number, such as the lifetime of a tree that spends no power, is None, which is null
+in JSON.
+"""
+
+import math
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal, Self
+
+import msgspec
+from msgspec import Struct
+
+from emulator.errors import InputError
+from emulator.scenario.document import Document
+from nodes.antenna.cover import Cover
+from nodes.antenna.radio import Beam
+
+FORMAT = 1
+
+Ending = Literal["finished", "deadlock", "source-crashed", "event-budget"]
+Reason = Literal["out-of-range", "one-way", "stranded", "crashed", "cut-off", "no-tree", "timeout"]
+
+REASONS: dict[Reason, str] = {
+    "out-of-range": "out of range: no chain of links leads there",
+    "one-way": "reachable only over one-way links, which protocols do not use",
+    "stranded": "stranded: in range, but the greedy rule left no beam free for it",
+    "crashed": "crashed",
+    "cut-off": "in range, but cut off by a fault or by the end of the run",
+    "no-tree": "in range, but it is proved that no tree reaches every destination",
+    "timeout": "in range, but no tree was found within the time limit",
+}
+
+
+def finite(value: float | None) -> float | None:
+    """The number as a result holds it: None in place of infinity."""
+    return value if value is not None and math.isfinite(value) else None
+
+
+class Tree(Struct, frozen=True):
+    """A multicast tree: the parent of every node but the source, and the beams of every relay."""
+
+    parent: dict[str, str] = {}
+    beams: dict[str, tuple[Beam, ...]] = {}
+
+    @classmethod
+    def from_covers(cls, covers: Mapping[str, Cover]) -> Self:
+        """The tree in which each node's children are the members of its cover."""
+        parent = {child.id: id for id, cover in covers.items() for child in cover.members}
+        beams = {id: cover.beams for id, cover in covers.items() if cover.lobes}
+        return cls(dict(sorted(parent.items())), dict(sorted(beams.items())))
+
+    def children(self) -> dict[str, list[str]]:
+        """The children of every node that has some."""
+        children: dict[str, list[str]] = {}
+        for child, parent in self.parent.items():
+            children.setdefault(parent, []).append(child)
+        return children
+
+
+class Traffic(Struct):
+    """Message counts.
+
+    Attributes:
+        transmissions: Frames sent, one for each beam used.
+        receptions: Frames heard, by addressees and bystanders alike.
+        bytes: The size of the frames sent.
+        energy: Control energy: a beam's power for each transmission, and the reception power for
+            each reception.
+    """
+
+    transmissions: int = 0
+    receptions: int = 0
+    bytes: int = 0
+    energy: float = 0.0
+
+
+class Messages(Traffic):
+    """The traffic of a run in all, by phase, and by message type."""
+
+    by_phase: dict[str, Traffic] = {}
+    by_type: dict[str, Traffic] = {}
+
+
+class Verdict(Struct, frozen=True, kw_only=True):
+    """The oracle's judgement of a run.
+
+    Attributes:
+        proved: Whether the oracle's best tree is proved optimal, or it is proved that none exists.
+        lifetime: The lifetime of the best tree it found.
+        value: That tree's value on the objective.
+        bound: The value that no tree can beat.
+        ratio: How near the run came to the bound, from 0 to 1. None unless its tree is complete.
+        optimal: Whether the run's own tree is proved optimal.
+        proof: The kind of proof, in words.
+        tree: The best tree, if any is known.
+    """
+
+    objective: str = "lifetime"
+    proved: bool
+    lifetime: float | None
+    value: float | None
+    bound: float | None
+    ratio: float | None
+    optimal: bool
+    proof: str | None = None
+    details: dict[str, Any] = {}
+    tree: Tree | None = None
+
+
+class Result(Struct, frozen=True, kw_only=True):
+    """A tree with its verified figures.
+
+    Attributes:
+        lifetime: Of the tree as it stands, even if it misses destinations.
+        interference: Where the scenario defines it.
+        bottleneck: The node that dies first.
+        unreached: The destinations that the tree misses, and `reasons` why (see `REASONS`).
+        violations: What the verifier objects to. Empty for a valid tree.
+        timing: Wall-clock seconds. The only field that differs between equal runs.
+    """
+
+    format: int
+    version: str
+    objective: str
+    lifetime: float | None
+    total_power: float
+    interference: float | None = None
+    depth: int
+    bottleneck: str | None
+    unreached: list[str]
+    reasons: dict[str, Reason]
+    violations: list[str]
+    notes: list[str]
+    tree: Tree
+    scenario: Document
+    timing: dict[str, float] = {}
+
+    @property
+    def ok(self) -> bool:
+        """Whether the tree is valid and reaches every destination."""
+        return not self.unreached and not self.violations
+
+    def to_json(self) -> str:
+        """One strict JSON document."""
+        return msgspec.json.format(msgspec.json.encode(self), indent=2).decode() + "\n"
+
+
+class SolveResult(Result, frozen=True, kw_only=True):
+    """The result of a central algorithm.
+
+    Attributes:
+        proved: Whether the tree is proved optimal, or it is proved that none exists.
+        bound: The value of the objective that no tree can beat, if the algorithm gives one.
+        proof: The kind of proof, in words.
+        details: Figures that belong to the algorithm, such as MBLM's mu.
+    """
+
+    algorithm: str
+    proved: bool
+    bound: float | None
+    proof: str | None
+    details: dict[str, Any]
+
+
+class RunResult(Result, frozen=True, kw_only=True):
+    """The result of a distributed protocol.
+
+    Attributes:
+        ending: Why the run stopped. Only "finished" is the source's own decision.
+        reported_unreached: The destinations that the source itself knew it had missed.
+        arcs: |A|, the number of directed links; `one_way_links` of them have no reverse.
+        rounds: The number of rounds in each phase that has them.
+        attempts: How often the source started to build. More than 1 only after a fault.
+        details: What the protocol reported at its end.
+    """
+
+    protocol: str
+    seed: int
+    transport: str
+    ending: Ending
+    reported_unreached: list[str] | None
+    arcs: int
+    one_way_links: int
+    rounds: dict[str, int]
+    attempts: int
+    virtual_time: float
+    messages: Messages
+    details: dict[str, Any]
+    oracle: Verdict | None
+
+    @property
+    def ok(self) -> bool:
+        """Whether the source finished, with a valid tree that reaches every destination."""
+        return self.ending == "finished" and super().ok
+
+
+def load_result(path: str | PathLike[str]) -> RunResult | SolveResult:
+    """Read what `--json` printed."""
+    try:
+        data = msgspec.json.decode(Path(path).read_bytes())
+        if not isinstance(data, dict) or "tree" not in data:
+            raise InputError(f"{path}: not the result of `run` or `solve`")
+        if data.get("format") != FORMAT:
+            raise InputError(
+                f"{path}: the result has format {data.get('format')!r},"
+                f" but this version reads {FORMAT}"
+            )
+        if "protocol" in data:
+            return msgspec.convert(data, RunResult)
+        return msgspec.convert(data, SolveResult)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except (msgspec.DecodeError, RecursionError) as error:
+        raise InputError(f"{path}: not a readable result: {error}") from None

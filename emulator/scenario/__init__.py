@@ -1,0 +1,1 @@
+"""The world before anything runs: nodes, radios, the multicast request and the faults."""

@@ -1,0 +1,159 @@
+"""From a document and the user's overrides to a scenario, saying what had to be assumed."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, Literal
+
+from msgspec import Struct
+
+from emulator.errors import InputError
+from emulator.scenario.document import Document, NodeEntry, RadioFields
+from emulator.scenario.faults import Faults
+from emulator.scenario.model import Node, Scenario
+from nodes.antenna.radio import FULL_CIRCLE, Radio
+from nodes.randomness import stream
+
+DEFAULT_ENERGY = 100.0
+_COMFORT = 1.2
+"""With an assumed p_max, the widest beam reaches this many times the longest link needed."""
+
+
+class Overrides(Struct, frozen=True, kw_only=True):
+    """Settings that take the place of the file's, on every node.
+
+    Attributes:
+        energy: One battery for all, or a range to draw each from. A node's draw depends on its
+            id alone, so every command sees the same network.
+    """
+
+    radio: RadioFields = RadioFields()
+    energy: float | tuple[float, float] | None = None
+    source: str | None = None
+    destinations: Sequence[str] | Literal["all"] | None = None
+
+
+def complete(document: Document, overrides: Overrides | None = None) -> Scenario:
+    """Fill in what `document` leaves out. Each assumption becomes one of the scenario's notes."""
+    overrides = overrides or Overrides()
+    if not document.nodes:
+        raise InputError("the scenario has no nodes")
+    assumed: list[str] = []
+    source, destinations = _request(document, overrides, assumed)
+    energies = _energies(document, overrides, assumed)
+    places = [
+        Node(entry.id, *_position(document, entry), energy)
+        for entry, energy in zip(document.nodes, energies, strict=True)
+    ]
+    radios = _radios(document, overrides, places, assumed)
+    return Scenario(
+        nodes=tuple(
+            Node(node.id, node.x, node.y, node.energy, radio)
+            for node, radio in zip(places, radios, strict=True)
+        ),
+        source=source,
+        destinations=destinations,
+        links=document.links,
+        faults=document.faults or Faults(),
+        notes=(*document.notes, *([f"Assumed: {'; '.join(assumed)}."] if assumed else [])),
+    )
+
+
+def _position(document: Document, entry: NodeEntry) -> tuple[float, float]:
+    if document.links is not None:
+        if entry.x is not None or entry.y is not None:
+            raise InputError(f"node {entry.id!r} has a position; give positions or links, not both")
+        return 0.0, 0.0
+    if entry.x is None or entry.y is None:
+        raise InputError(f"node {entry.id!r} has no {'x' if entry.x is None else 'y'}")
+    return entry.x, entry.y
+
+
+def _request(
+    document: Document, overrides: Overrides, assumed: list[str]
+) -> tuple[str, tuple[str, ...]]:
+    source = document.source if overrides.source is None else overrides.source
+    if source is None:
+        source = document.nodes[0].id
+        assumed.append(f"the first node, {source!r}, is the source")
+    wanted = overrides.destinations
+    if wanted is None and document.destinations is not None:
+        wanted = document.destinations
+        if source != document.source and overrides.source is not None:
+            # A broadcast stays a broadcast when the source moves.
+            everyone = {*wanted, document.source} >= {entry.id for entry in document.nodes}
+            wanted = "all" if everyone else [id for id in wanted if id != source]
+    if wanted is None:
+        assumed.append("every other node is a destination")
+    if wanted is None or wanted == "all":
+        return source, tuple(entry.id for entry in document.nodes if entry.id != source)
+    return source, tuple(wanted)
+
+
+def _energies(document: Document, overrides: Overrides, assumed: list[str]) -> list[float]:
+    entries, energy = document.nodes, overrides.energy
+    if isinstance(energy, tuple):
+        low, high = energy
+        if not 0 < low <= high < math.inf:
+            raise InputError(f"the energy range {low:g}:{high:g} must be positive and rising")
+        return [stream(0, "energy", entry.id).uniform(low, high) for entry in entries]
+    if energy is not None:
+        return [float(energy)] * len(entries)
+    missing = [entry.id for entry in entries if entry.energy is None]
+    if 0 < len(missing) < len(entries):
+        raise InputError(
+            f"node {missing[0]!r} has no energy, though others have; fill it in or use --energy"
+        )
+    if missing and document.links is None:
+        assumed.append(f"every battery holds {DEFAULT_ENERGY:g}")
+    return [DEFAULT_ENERGY if entry.energy is None else entry.energy for entry in entries]
+
+
+def _radios(
+    document: Document, overrides: Overrides, places: list[Node], assumed: list[str]
+) -> list[Radio]:
+    forced = overrides.radio.given()
+    if document.links is not None:
+        if forced or document.radio or any(entry.radio for entry in document.nodes):
+            raise InputError("a scenario with links has no radio: its link powers stand in for it")
+        return [Radio(beams=1, min_beamwidth=FULL_CIRCLE, p_max=1e150)] * len(places)
+    shared = (document.radio or RadioFields()).given() | forced
+    own = [shared | e.radio.given() | forced if e.radio else shared for e in document.nodes]
+
+    defaults: dict[str, Any] = {}
+    for name in ("beams", "min_beamwidth", "alpha", "p_min", "p_max"):
+        lacking = [fields for fields in own if name not in fields]
+        if name == "min_beamwidth":
+            lacking = [fields for fields in lacking if not fields.get("sectors")]
+        if not lacking:
+            continue
+        value = getattr(Radio(), name)
+        if name == "min_beamwidth":
+            value = min(value, *(fields.get("max_beamwidth", value) for fields in lacking))
+        elif name == "p_max":
+            value = _comfortable_p_max(places, [defaults | fields for fields in lacking])
+        defaults[name] = value
+        assumed.append(f"{name} {value:g}" + (", scaled to the layout" if name == "p_max" else ""))
+
+    common = _radio("radio", defaults | shared) if any(f is shared for f in own) else None
+    return [
+        common if common and fields is shared else _radio(f"node {n.id!r}", defaults | fields)
+        for n, fields in zip(places, own, strict=True)
+    ]
+
+
+def _radio(place: str, fields: dict[str, Any]) -> Radio:
+    try:
+        return Radio(**fields)
+    except ValueError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def _comfortable_p_max(places: list[Node], radios: list[dict[str, Any]]) -> float:
+    """A power, rounded up to two digits, at which even the widest beams connect the layout."""
+    from emulator.scenario.graph import longest_link_needed
+
+    distance = _COMFORT * (longest_link_needed(places) or 1.0)
+    distinct = {_radio("radio", fields | {"p_max": 1e150}) for fields in radios}
+    power = max(max(radio.power(distance, radio.widest) for radio in distinct), 1e-150)
+    unit = 10.0 ** (math.floor(math.log10(power)) - 1)
+    return max(power, float(f"{math.ceil(power / unit) * unit:.2g}"))

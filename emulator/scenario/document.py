@@ -1,0 +1,142 @@
+"""Scenario format 1 as it stands in a file, where most fields may be left out.
+
+Every reader yields a `Document`; `emulator.scenario.complete` turns one into a `Scenario`.
+"""
+
+import re
+from collections import Counter
+from typing import Any
+
+import msgspec
+from msgspec import Struct
+
+from emulator.errors import InputError, unknown
+from emulator.scenario.faults import Crash, Faults, LinkLoss, Partition
+from emulator.scenario.model import Link, Scenario
+from nodes.antenna.radio import Radio, Sector
+
+FORMAT = 1
+
+
+class RadioFields(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
+    """Some of the fields of a `Radio`."""
+
+    beams: int | None = None
+    min_beamwidth: float | None = None
+    max_beamwidth: float | None = None
+    alpha: float | None = None
+    p_min: float | None = None
+    p_max: float | None = None
+    rx_power: float | None = None
+    overhead: float | None = None
+    sectors: tuple[Sector, ...] | None = None
+
+    def given(self) -> dict[str, Any]:
+        return {k: v for k, v in msgspec.structs.asdict(self).items() if v is not None}
+
+
+class NodeEntry(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
+    """A node, with as much as the file says about it."""
+
+    id: str
+    x: float | None = None
+    y: float | None = None
+    energy: float | None = None
+    radio: RadioFields | None = None
+
+
+class Document(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, omit_defaults=True):
+    """A scenario as written. `notes` holds a reader's remarks, and is carried to the result."""
+
+    format: int
+    radio: RadioFields | None = None
+    nodes: tuple[NodeEntry, ...]
+    links: tuple[Link, ...] | None = None
+    source: str | None = None
+    destinations: tuple[str, ...] | None = None
+    faults: Faults | None = None
+    notes: tuple[str, ...] = ()
+
+
+_SECTIONS: dict[str, type[Struct]] = {
+    "$": Document,
+    "$.radio": RadioFields,
+    "$.radio.sectors": Sector,
+    "$.nodes": NodeEntry,
+    "$.nodes.radio": RadioFields,
+    "$.nodes.radio.sectors": Sector,
+    "$.links": Link,
+    "$.faults": Faults,
+    "$.faults.links": LinkLoss,
+    "$.faults.crashes": Crash,
+    "$.faults.partitions": Partition,
+}
+
+
+def parse_document(data: object) -> Document:
+    """Check parsed JSON against format 1. Errors name the field."""
+    if isinstance(data, dict):
+        data = {"format": FORMAT, **data}
+        if data["format"] != FORMAT:
+            raise InputError(
+                f"the scenario has format {data['format']!r}, but this version reads {FORMAT}"
+            )
+    try:
+        return msgspec.convert(data, Document)
+    except msgspec.ValidationError as error:
+        cause, _, path = str(error).partition(" - at ")
+        path = path.strip("`") or "$"
+        misspelt = re.fullmatch(r"Object contains unknown field `(.*)`", cause, re.DOTALL)
+        if misspelt and (section := _SECTIONS.get(re.sub(r"\[\d+\]", "", path))):
+            cause = unknown("field", misspelt[1], section.__struct_encode_fields__)
+        place = path.removeprefix("$").removeprefix(".")
+        raise InputError(f"{place}: {cause}" if place else cause) from None
+
+
+def to_document(scenario: Scenario) -> Document:
+    """The scenario with nothing left to assume. Reading it back gives the same network."""
+    shared: RadioFields | None = None
+    if scenario.links is not None:
+        nodes = [NodeEntry(node.id, energy=node.energy) for node in scenario.nodes]
+    else:
+        common = Counter(node.radio for node in scenario.nodes).most_common(1)[0][0]
+        optional = [name for name in ("overhead", "sectors") if not getattr(common, name)]
+        shared = _fields(common, [n for n in Radio.__struct_fields__ if n not in optional])
+        nodes = [
+            NodeEntry(node.id, node.x, node.y, node.energy, _difference(node.radio, common))
+            for node in scenario.nodes
+        ]
+    return Document(
+        format=FORMAT,
+        radio=shared,
+        nodes=tuple(nodes),
+        links=scenario.links,
+        source=scenario.source,
+        destinations=scenario.destinations,
+        faults=None if scenario.faults == Faults() else scenario.faults,
+    )
+
+
+def to_json(scenario: Scenario) -> str:
+    """The text of a format 1 file, with one node or link a line."""
+
+    def compact(value: object) -> str:
+        return msgspec.json.format(msgspec.json.encode(value), indent=0).decode()
+
+    lines = []
+    for key, value in msgspec.to_builtins(to_document(scenario)).items():
+        if key in ("nodes", "links") and value:
+            rows = ",\n".join(f"    {compact(row)}" for row in value)
+            lines.append(f'  "{key}": [\n{rows}\n  ]')
+        else:
+            lines.append(f'  "{key}": {compact(value)}')
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _fields(radio: Radio, names: list[str]) -> RadioFields:
+    return RadioFields(**{name: getattr(radio, name) for name in names})
+
+
+def _difference(radio: Radio, common: Radio) -> RadioFields | None:
+    names = [n for n in Radio.__struct_fields__ if getattr(radio, n) != getattr(common, n)]
+    return _fields(radio, names) if names else None

@@ -1,0 +1,1 @@
+"""Views: results and journals as a person sees them."""

@@ -1,0 +1,1 @@
+"""Beam geometry and power: what one node can work out about its own antenna."""

@@ -1,0 +1,195 @@
+"""Radios, beams and the power they cost (Guo et al. 2014, section 2).
+
+Angles are degrees, counter-clockwise from the x axis. A beam is a closed circular sector: its
+edges belong to it, within a tolerance that absorbs rounding and nothing else.
+"""
+
+import math
+
+from msgspec import Struct
+
+FULL_CIRCLE = 360.0
+ANGLE_TOLERANCE = 1e-9
+"""Degrees by which a node may lie outside a beam's edge and still hear it."""
+RANGE_TOLERANCE = 1 + 1e-9
+"""Factor by which a node may lie beyond a beam's range and still hear it."""
+POWER_TOLERANCE = 1 + 1e-12
+"""Factor by which a beam may exceed `p_max`."""
+NARROWEST_BEAMWIDTH = 0.1
+
+
+class Neighbour(Struct, frozen=True, gc=False):
+    """Another node, as seen from this one."""
+
+    id: str
+    distance: float
+    bearing: float
+    energy: float = 0.0
+
+
+def polar(dx: float, dy: float) -> tuple[float, float]:
+    """The distance and bearing of an offset.
+
+    Central and distributed code both measure with this function, so they agree to the last bit
+    and break ties alike.
+    """
+    bearing = math.degrees(math.atan2(dy, dx)) % FULL_CIRCLE
+    return math.hypot(dx, dy), 0.0 if bearing == FULL_CIRCLE else bearing
+
+
+def angle_between(a: float, b: float) -> float:
+    """The smaller angle between two bearings, from 0 to 180."""
+    return abs((a - b + 180.0) % FULL_CIRCLE - 180.0)
+
+
+class Sector(Struct, frozen=True, forbid_unknown_fields=True):
+    """One fixed beam of a discrete antenna. Only its range can be adjusted."""
+
+    direction: float
+    width: float
+
+    def faces(self, node: Neighbour) -> bool:
+        """Whether `node` is inside this sector, given enough power."""
+        offset = angle_between(node.bearing, self.direction)
+        return node.distance == 0 or offset <= self.width / 2 + ANGLE_TOLERANCE
+
+
+class Beam(Struct, frozen=True, gc=False):
+    """A circular sector centred on `direction`, and the power it costs."""
+
+    direction: float
+    width: float
+    range: float
+    power: float
+
+    def covers(self, distance: float, bearing: float) -> bool:
+        """Whether a point is inside. The sender's own position is inside every beam."""
+        if distance > self.range * RANGE_TOLERANCE:
+            return False
+        offset = angle_between(bearing, self.direction)
+        return distance == 0 or offset <= self.width / 2 + ANGLE_TOLERANCE
+
+
+class Radio(Struct, frozen=True, kw_only=True):
+    """What a node's antenna can do, and at what cost.
+
+    Attributes:
+        beams: K, the most beams that can be active at once.
+        min_beamwidth: theta_min.
+        max_beamwidth: theta_max. Equal to theta_min, it gives a steerable beam of fixed width.
+        alpha: The path-loss exponent.
+        p_min: The least that an active beam costs.
+        p_max: The most that one beam may cost.
+        rx_power: q, paid by every tree node but the source.
+        overhead: A constant added to every beam: c in the r^alpha + c of Lin et al.
+        sectors: If given, the antenna is discrete: it forms these beams and no others, and the
+            beamwidth limits do not apply.
+    """
+
+    beams: int = 2
+    min_beamwidth: float = 30.0
+    max_beamwidth: float = FULL_CIRCLE
+    alpha: float = 2.0
+    p_min: float = 0.0
+    p_max: float = 10.0
+    rx_power: float = 0.0
+    overhead: float = 0.0
+    sectors: tuple[Sector, ...] = ()
+
+    def __post_init__(self) -> None:
+        limits = [
+            ("beams", self.beams, 1, 1_000_000),
+            ("min_beamwidth", self.min_beamwidth, NARROWEST_BEAMWIDTH, FULL_CIRCLE),
+            ("max_beamwidth", self.max_beamwidth, NARROWEST_BEAMWIDTH, FULL_CIRCLE),
+            ("alpha", self.alpha, 1, 10),
+            ("p_max", self.p_max, 1e-150, 1e150),
+            ("p_min", self.p_min, 0, 1e150),
+            ("rx_power", self.rx_power, 0, 1e150),
+            ("overhead", self.overhead, 0, 1e150),
+        ]
+        for sector in self.sectors:
+            limits.append(("a sector's width", sector.width, NARROWEST_BEAMWIDTH, FULL_CIRCLE))
+            limits.append(("a sector's direction", sector.direction, -FULL_CIRCLE, FULL_CIRCLE))
+        for name, value, low, high in limits:
+            if not low <= value <= high:
+                raise ValueError(f"{name} is {value:g}, but must be from {low:g} to {high:g}")
+        for small, large in [
+            ("min_beamwidth", "max_beamwidth"),
+            ("p_min", "p_max"),
+            ("overhead", "p_max"),
+        ]:
+            low, high = getattr(self, small), getattr(self, large)
+            if low > high:
+                raise ValueError(f"{small} ({low:g}) is above {large} ({high:g})")
+
+    @property
+    def narrowest(self) -> float:
+        """The width of the narrowest beam."""
+        return min(s.width for s in self.sectors) if self.sectors else self.min_beamwidth
+
+    @property
+    def widest(self) -> float:
+        """The width of the widest beam."""
+        return max(s.width for s in self.sectors) if self.sectors else self.max_beamwidth
+
+    @property
+    def is_omnidirectional(self) -> bool:
+        return self.narrowest == FULL_CIRCLE
+
+    def power(self, distance: float, width: float) -> float:
+        """p(r, theta) of equation (2), whether or not it is within `p_max`."""
+        power: float = distance**self.alpha * width / FULL_CIRCLE + self.overhead
+        return power if power > self.p_min else self.p_min
+
+    def affords(self, power: float) -> bool:
+        """Whether one beam may cost this much."""
+        return power <= self.p_max * POWER_TOLERANCE
+
+    def reach(self, width: float) -> float:
+        """The range of a beam of this width at full power."""
+        return math.pow((self.p_max - self.overhead) * FULL_CIRCLE / width, 1 / self.alpha)
+
+    def beam(self, direction: float, width: float, distance: float) -> Beam:
+        """The beam of this shape, with its power filled in."""
+        return Beam(direction % FULL_CIRCLE, width, distance, self.power(distance, width))
+
+    def link_power(self, node: Neighbour) -> float:
+        """The cost of the cheapest beam that covers `node`, or infinity if none does."""
+        width = self.min_beamwidth
+        if self.sectors:
+            width = min((s.width for s in self.sectors if s.faces(node)), default=0.0)
+        power = self.power(node.distance, width)
+        return power if width and self.affords(power) else math.inf
+
+    def sweep(self) -> tuple[Beam, ...]:
+        """Full-power beams that together cover every point this radio can reach."""
+        if self.sectors:
+            return tuple(self.beam(s.direction, s.width, self.reach(s.width)) for s in self.sectors)
+        width = self.min_beamwidth
+        count = math.ceil(FULL_CIRCLE / width - 1e-12)
+        step = FULL_CIRCLE / count
+        return tuple(self.beam(i * step, width, self.reach(width)) for i in range(count))
+
+    def refusal(self, beam: Beam) -> str | None:
+        """Why this radio cannot form `beam`, or None if it can."""
+        if not (math.isfinite(beam.direction) and 0 <= beam.range < math.inf):
+            return f"its direction is {beam.direction:g} and its range {beam.range:g}"
+        if self.sectors:
+            if not any(
+                abs(s.width - beam.width) <= ANGLE_TOLERANCE
+                and angle_between(s.direction, beam.direction) <= ANGLE_TOLERANCE
+                for s in self.sectors
+            ):
+                return f"it has no sector {beam.width:g} degrees wide at {beam.direction:g}"
+        elif not self.min_beamwidth <= beam.width <= self.max_beamwidth:
+            return (
+                f"the width {beam.width:g} is outside"
+                f" {self.min_beamwidth:g} to {self.max_beamwidth:g} degrees"
+            )
+        if beam.range > 2 * self.reach(beam.width) or not self.affords(
+            power := self.power(beam.range, beam.width)
+        ):
+            return f"a range of {beam.range:g} at width {beam.width:g} needs more than p_max"
+        if not math.isclose(beam.power, power, rel_tol=1e-9):
+            return f"it states a power of {beam.power:g}, but costs {power:g}"
+        return None
