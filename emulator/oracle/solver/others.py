@@ -1,0 +1,117 @@
+"""The solvers and file formats that PuLP provides, alike in PuLP 3.3 and 4."""
+
+import contextlib
+import math
+import sys
+import time
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pulp
+
+from emulator.errors import InputError, unknown
+from emulator.oracle.solver.highs import Answer, Matrix
+
+HIGHS = "HiGHS"
+_TOLERANCE = 1e-5
+
+
+def available_solvers() -> list[str]:
+    """The names of the solvers that are installed."""
+    with contextlib.redirect_stdout(sys.stderr):
+        return list(pulp.listSolvers(onlyAvailable=True))
+
+
+def check_options(solver: str | None, export: Path | None) -> str:
+    """Refuse a missing solver or an unusable export path. Returns the solver's proper name."""
+    if export is not None:
+        if export.suffix.lower() not in (".lp", ".mps"):
+            raise InputError(f"{export}: the name of an exported model must end in .lp or .mps")
+        if not export.parent.is_dir():
+            raise InputError(f"{export}: the folder {export.parent} does not exist")
+    if solver is None or solver.lower() == HIGHS.lower():
+        return HIGHS
+    installed = available_solvers()
+    for name in installed:
+        if name.lower() == solver.lower():
+            return name
+    if solver.lower() in map(str.lower, pulp.listSolvers()):
+        raise InputError(
+            f"the solver {solver!r} is not installed; these are: {', '.join(installed)}"
+        )
+    raise InputError(unknown("solver", solver, installed))
+
+
+def write(problem: Any, path: Path) -> None:
+    """Write `problem` in the format that the suffix of `path` names."""
+    check_options(None, path)
+    try:
+        path.write_bytes(b"")  # PuLP 4 would report a bad path with an error of its own.
+        if path.suffix.lower() == ".lp":
+            problem.writeLP(str(path))
+        else:
+            problem.writeMPS(str(path), with_objsense=problem.sense == pulp.LpMaximize)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror or error}") from None
+
+
+def solve(
+    name: str,
+    problem: Any,
+    variables: Sequence[Any],
+    matrix: Matrix,
+    costs: Mapping[int, float],
+    deadline: float,
+) -> Answer:
+    """Minimise `costs` with the named solver.
+
+    PuLP's drivers differ in what they call optimal or infeasible after a time-out. So an answer
+    that comes at the deadline proves nothing, and a solution is checked before it is believed.
+    """
+    problem.setObjective(pulp.lpSum([cost * variables[i] for i, cost in costs.items()]))
+    sense, problem.sense = problem.sense, pulp.LpMinimize
+    try:
+        with contextlib.redirect_stdout(sys.stderr):
+            statistics = problem.solve(_configured(name, deadline))
+    except KeyboardInterrupt:
+        return Answer("stopped", interrupted=True)
+    except pulp.PulpSolverError as error:
+        raise InputError(f"the solver {name} failed: {error}") from None
+    finally:
+        problem.sense = sense
+
+    if isinstance(statistics, int):  # PuLP 3.3
+        optimal = problem.sol_status == pulp.LpSolutionOptimal
+        infeasible = statistics == pulp.LpStatusInfeasible
+    else:
+        optimal = statistics.status == pulp.LpSolveStatus.Optimal
+        infeasible = statistics.status == pulp.LpSolveStatus.Infeasible
+    in_time = time.monotonic() < deadline
+    if infeasible:
+        return Answer("infeasible" if in_time else "stopped")
+    # A variable that no constraint mentions has no value, and may take any within its limits.
+    values = np.clip([variable.varValue or 0.0 for variable in variables], matrix.low, matrix.high)
+    if not _satisfies(matrix, values):
+        return Answer("stopped")
+    return Answer("optimal" if optimal and in_time else "stopped", values.tolist())
+
+
+def _configured(name: str, deadline: float) -> Any:
+    settings: dict[str, Any] = {"msg": False}
+    if deadline < math.inf:
+        settings["timeLimit"] = max(1, math.ceil(deadline - time.monotonic()))
+    for gaps in ({"gapRel": 0.0, "gapAbs": 0.0}, {"gapRel": 0.0}):
+        with contextlib.suppress(TypeError):  # Not every driver takes every gap.
+            return pulp.getSolver(name, **settings, **gaps)
+    return pulp.getSolver(name, **settings)
+
+
+def _satisfies(matrix: Matrix, values: Any) -> bool:
+    terms = np.array(matrix.coefficients) * values[np.array(matrix.columns)]
+    starts = np.array(matrix.starts)[:-1]
+    rows, sizes = np.add.reduceat(terms, starts), np.add.reduceat(np.abs(terms), starts)
+    excess = np.maximum(np.array(matrix.row_low) - rows, rows - np.array(matrix.row_high))
+    fraction = np.abs(values - np.round(values)) * np.array(matrix.integer)
+    return bool((excess <= _TOLERANCE * (1 + sizes)).all() and (fraction <= _TOLERANCE).all())
