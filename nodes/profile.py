@@ -2,7 +2,29 @@
 
 from msgspec import Struct
 
-from nodes.antenna.radio import Radio
+from nodes.antenna.radio import Beam, Radio
+
+
+class Direction(Struct, frozen=True):
+    """A sector switched on at its fixed range: d_ij of Li et al. 2009.
+
+    Attributes:
+        interference: f_ij, the traffic that the node senses it would collide with.
+    """
+
+    beam: Beam
+    interference: float
+
+
+class Tolerances(Struct, frozen=True, forbid_unknown_fields=True):
+    """P_total and I_total: the power and the interference that a request is content with."""
+
+    power: float
+    interference: float
+
+    def cost(self, power: float, interference: float) -> float:
+        """C(T) for a tree with these totals. It is at most 1 if both tolerances are kept."""
+        return max(power / self.power, interference / self.interference)
 
 
 class Profile(Struct, frozen=True):
@@ -12,6 +34,8 @@ class Profile(Struct, frozen=True):
         x, y: Where it believes it is.
         energy: Its battery, e_v.
         destinations: The destination ids at the source, and empty everywhere else.
+        directions: Its own sectors, where every node of the network has a switched antenna.
+        tolerances: Part of the request in such a network, so known at the source alone.
     """
 
     id: str
@@ -22,6 +46,8 @@ class Profile(Struct, frozen=True):
     is_source: bool = False
     is_destination: bool = False
     destinations: tuple[str, ...] = ()
+    directions: tuple[Direction, ...] = ()
+    tolerances: Tolerances | None = None
 
     def weight(self, power: float) -> float:
         """omega_v, the reciprocal of its lifetime in a tree where it transmits at `power`."""

@@ -28,6 +28,8 @@ def solve(
     max_hops: int | None = None,
     max_delay: float | None = None,
     iterations: int | None = None,
+    tolerances: tuple[float, float] | None = None,
+    bound_ratios: tuple[float, float] | None = None,
     progress: Progress | None = None,
 ) -> SolveResult:
     """Build a tree with the whole network in view.
@@ -39,6 +41,10 @@ def solve(
         max_hops: The most hops to a destination, for the energy algorithms that take it.
         max_delay: The most delay to a destination, for the interference algorithms that take it.
         iterations: The number of subgradient steps of `lagrangian`.
+        tolerances: For the interference objective: the (power, interference) by which a tree's
+            totals are divided, in place of the scenario's.
+        bound_ratios: Or these as multiples (K1, K2) of the power of the `ap` tree and of the
+            interference of the `ai` tree.
         progress: Called with the best value and the bound as they converge.
 
     Raises:
@@ -55,6 +61,8 @@ def solve(
         max_hops=max_hops,
         max_delay=max_delay,
         iterations=iterations,
+        tolerances=tolerances,
+        bound_ratios=bound_ratios,
     )
     solution = find_objective(objective).solve(algorithm, problem)
     tree = solution.tree or Tree()
@@ -63,7 +71,7 @@ def solve(
         **tree_figures(scenario, tree, assessment),
         objective=objective,
         algorithm=algorithm,
-        reasons=_reasons(problem, solution, assessment.unreached),
+        reasons=_reasons(problem, objective, solution, assessment.unreached),
         violations=assessment.violations,
         notes=[*scenario.notes, *solution.notes],
         proved=solution.proved and not assessment.violations,
@@ -74,15 +82,19 @@ def solve(
     )
 
 
-def _reasons(problem: Problem, solution: Solution, unreached: list[str]) -> dict[str, Reason]:
+def _reasons(
+    problem: Problem, objective: str, solution: Solution, unreached: list[str]
+) -> dict[str, Reason]:
     if not unreached:
         return {}
-    in_range = reachable(_arcs(problem), problem.scenario.source)
+    in_range = reachable(_arcs(problem, objective), problem.scenario.source)
     otherwise: Reason = "no-tree" if solution.proved else "stranded" if solution.tree else "timeout"
     return {id: otherwise if id in in_range else "out-of-range" for id in unreached}
 
 
-def _arcs(problem: Problem) -> Graph:
+def _arcs(problem: Problem, objective: str) -> Graph:
+    if objective == "interference" and problem.scenario.switched:
+        return problem.scenario.switched.graph
     if problem.scenario.links is None:
         return problem.graph
     graph: Graph = {node.id: [] for node in problem.scenario.nodes}

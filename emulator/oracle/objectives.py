@@ -11,17 +11,26 @@ from emulator.oracle.verify import verify
 from emulator.result import Tree
 from emulator.scenario.model import Scenario
 
-_OPTIONS = ("solver", "export", "max_hops", "max_delay", "iterations")
+_OPTIONS = ("solver", "export", "max_hops", "max_delay", "iterations", "tolerances", "bound_ratios")
 
 
 @dataclass(frozen=True)
 class Objective:
-    """A measure of trees. `measure` gives None where the scenario does not define it."""
+    """A measure of trees. `measure` gives None where the scenario does not define it.
+
+    Attributes:
+        cost: What the algorithms optimise, where that is not the measure itself.
+    """
 
     name: str
     maximise: bool
     measure: Callable[[Scenario, Tree], float | None]
     algorithms: Mapping[str, Algorithm]
+    cost: Callable[[Scenario, Tree], float | None] | None = None
+
+    def value(self, scenario: Scenario, tree: Tree) -> float | None:
+        """The figure that `Solution.bound` bounds. Gaps and ratios are taken on this one."""
+        return (self.cost or self.measure)(scenario, tree)
 
     def algorithm(self, name: str) -> Algorithm:
         if name in self.algorithms:
@@ -56,7 +65,9 @@ OBJECTIVES = {
     for objective in (
         Objective("lifetime", True, lambda s, t: verify(s, t).lifetime, lifetime.ALGORITHMS),
         Objective("energy", False, lambda s, t: verify(s, t).total_power, energy.ALGORITHMS),
-        Objective("interference", False, interference.measure, interference.ALGORITHMS),
+        Objective(
+            "interference", False, interference.measure, interference.ALGORITHMS, interference.cost
+        ),
     )
 }
 

@@ -29,6 +29,9 @@ class Problem:
         max_hops: The most hops from the source to a destination (Lin et al.).
         max_delay: The most delay from the source to a destination (Li et al. 2009).
         iterations: The number of subgradient steps.
+        tolerances: (P_total, I_total) of Li et al. 2009, in place of the scenario's.
+        bound_ratios: (K1, K2): the tolerances as multiples of the power of the `ap` tree and of
+            the interference of the `ai` tree.
     """
 
     scenario: Scenario
@@ -41,6 +44,8 @@ class Problem:
     max_hops: int | None = None
     max_delay: float | None = None
     iterations: int | None = None
+    tolerances: tuple[float, float] | None = None
+    bound_ratios: tuple[float, float] | None = None
 
     @cached_property
     def graph(self) -> Graph:

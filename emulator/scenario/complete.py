@@ -9,7 +9,7 @@ from msgspec import Struct
 from emulator.errors import InputError
 from emulator.scenario.document import Document, NodeEntry, RadioFields
 from emulator.scenario.faults import Faults
-from emulator.scenario.model import Node, Scenario
+from emulator.scenario.model import LARGEST_COORDINATE, Node, Scenario
 from nodes.antenna.radio import FULL_CIRCLE, Radio
 from nodes.randomness import stream
 
@@ -47,12 +47,14 @@ def complete(document: Document, overrides: Overrides | None = None) -> Scenario
     radios = _radios(document, overrides, places, assumed)
     return Scenario(
         nodes=tuple(
-            Node(node.id, node.x, node.y, node.energy, radio)
-            for node, radio in zip(places, radios, strict=True)
+            Node(node.id, node.x, node.y, node.energy, radio, entry.ranges)
+            for node, radio, entry in zip(places, radios, document.nodes, strict=True)
         ),
         source=source,
         destinations=destinations,
         links=document.links,
+        traffic=document.traffic,
+        tolerances=document.tolerances,
         faults=document.faults or Faults(),
         notes=(*document.notes, *([f"Assumed: {'; '.join(assumed)}."] if assumed else [])),
     )
@@ -119,6 +121,7 @@ def _radios(
     shared = (document.radio or RadioFields()).given() | forced
     own = [shared | e.radio.given() | forced if e.radio else shared for e in document.nodes]
 
+    longest_range = max((r for entry in document.nodes for r in entry.ranges), default=0.0)
     defaults: dict[str, Any] = {}
     for name in ("beams", "min_beamwidth", "alpha", "p_min", "p_max"):
         lacking = [fields for fields in own if name not in fields]
@@ -127,10 +130,12 @@ def _radios(
         if not lacking:
             continue
         value = getattr(Radio(), name)
-        if name == "min_beamwidth":
+        if name == "beams" and longest_range:
+            value = max(len(fields.get("sectors", ())) or value for fields in lacking)
+        elif name == "min_beamwidth":
             value = min(value, *(fields.get("max_beamwidth", value) for fields in lacking))
         elif name == "p_max":
-            value = _comfortable_p_max(places, [defaults | fields for fields in lacking])
+            value = _comfortable_p_max(places, [defaults | f for f in lacking], longest_range)
         defaults[name] = value
         assumed.append(f"{name} {value:g}" + (", scaled to the layout" if name == "p_max" else ""))
 
@@ -148,11 +153,17 @@ def _radio(place: str, fields: dict[str, Any]) -> Radio:
         raise InputError(f"{place}: {error}") from None
 
 
-def _comfortable_p_max(places: list[Node], radios: list[dict[str, Any]]) -> float:
-    """A power, rounded up to two digits, at which even the widest beams connect the layout."""
+def _comfortable_p_max(
+    places: list[Node], radios: list[dict[str, Any]], longest_range: float
+) -> float:
+    """A power, rounded up to two digits, at which even the widest beams connect the layout.
+
+    They also reach as far as the longest range that the file gives a sector.
+    """
     from emulator.scenario.graph import longest_link_needed
 
     distance = _COMFORT * (longest_link_needed(places) or 1.0)
+    distance = max(distance, min(longest_range, 4 * LARGEST_COORDINATE))
     distinct = {_radio("radio", fields | {"p_max": 1e150}) for fields in radios}
     power = max(max(radio.power(distance, radio.widest) for radio in distinct), 1e-150)
     unit = 10.0 ** (math.floor(math.log10(power)) - 1)

@@ -12,8 +12,9 @@ from msgspec import Struct
 
 from emulator.errors import InputError, unknown
 from emulator.scenario.faults import Crash, Faults, LinkLoss, Partition
-from emulator.scenario.model import Link, Scenario
+from emulator.scenario.model import Link, LinkTraffic, Scenario
 from nodes.antenna.radio import Radio, Sector
+from nodes.profile import Tolerances
 
 FORMAT = 1
 
@@ -43,6 +44,7 @@ class NodeEntry(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=T
     y: float | None = None
     energy: float | None = None
     radio: RadioFields | None = None
+    ranges: tuple[float, ...] = ()
 
 
 class Document(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, omit_defaults=True):
@@ -54,6 +56,8 @@ class Document(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, om
     links: tuple[Link, ...] | None = None
     source: str | None = None
     destinations: tuple[str, ...] | None = None
+    traffic: tuple[LinkTraffic, ...] = ()
+    tolerances: Tolerances | None = None
     faults: Faults | None = None
     notes: tuple[str, ...] = ()
 
@@ -66,6 +70,8 @@ _SECTIONS: dict[str, type[Struct]] = {
     "$.nodes.radio": RadioFields,
     "$.nodes.radio.sectors": Sector,
     "$.links": Link,
+    "$.traffic": LinkTraffic,
+    "$.tolerances": Tolerances,
     "$.faults": Faults,
     "$.faults.links": LinkLoss,
     "$.faults.crashes": Crash,
@@ -103,8 +109,8 @@ def to_document(scenario: Scenario) -> Document:
         optional = [name for name in ("overhead", "sectors") if not getattr(common, name)]
         shared = _fields(common, [n for n in Radio.__struct_fields__ if n not in optional])
         nodes = [
-            NodeEntry(node.id, node.x, node.y, node.energy, _difference(node.radio, common))
-            for node in scenario.nodes
+            NodeEntry(n.id, n.x, n.y, n.energy, _difference(n.radio, common), n.ranges)
+            for n in scenario.nodes
         ]
     return Document(
         format=FORMAT,
@@ -113,6 +119,8 @@ def to_document(scenario: Scenario) -> Document:
         links=scenario.links,
         source=scenario.source,
         destinations=scenario.destinations,
+        traffic=scenario.traffic,
+        tolerances=scenario.tolerances,
         faults=None if scenario.faults == Faults() else scenario.faults,
     )
 
@@ -125,7 +133,7 @@ def to_json(scenario: Scenario) -> str:
 
     lines = []
     for key, value in msgspec.to_builtins(to_document(scenario)).items():
-        if key in ("nodes", "links") and value:
+        if key in ("nodes", "links", "traffic") and value:
             rows = ",\n".join(f"    {compact(row)}" for row in value)
             lines.append(f'  "{key}": [\n{rows}\n  ]')
         else:

@@ -3,28 +3,40 @@
 from collections import Counter
 from collections.abc import Container
 from functools import cached_property
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from msgspec import Struct, field
 from msgspec.structs import replace
 
 from emulator.errors import InputError, unknown
 from emulator.scenario.faults import Faults
-from nodes.antenna.radio import Radio
-from nodes.profile import Profile
+from nodes.antenna.radio import Beam, Radio
+from nodes.profile import Profile, Tolerances
+
+if TYPE_CHECKING:
+    from emulator.scenario.switched import SwitchedNetwork
 
 LARGEST_COORDINATE = 1e12
 ENERGY_RANGE = (1e-100, 1e100)
+TOLERANCE_RANGE = (1e-150, 1e150)
+DELAY_TOLERANCE = 1 + 1e-9
+"""Factor by which a sum of delays may exceed its bound, so that 0.1 + 0.2 is within 0.3."""
 
 
 class Node(Struct, frozen=True):
-    """A node with its battery (e_v) and its radio."""
+    """A node with its battery (e_v) and its radio.
+
+    Attributes:
+        ranges: The range of each of the radio's sectors when it is switched on for the
+            interference objective. By default they are switched on at full power.
+    """
 
     id: str
     x: float
     y: float
     energy: float = 100.0
     radio: Radio = Radio()
+    ranges: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
         if not self.id:
@@ -40,6 +52,37 @@ class Node(Struct, frozen=True):
                 f"node {self.id!r}: energy is {self.energy:g}, but must be a positive number"
                 f" (from {ENERGY_RANGE[0]:g} to {ENERGY_RANGE[1]:g})"
             )
+        if self.ranges:
+            self._check_ranges()
+
+    @property
+    def switched_beams(self) -> tuple[Beam, ...]:
+        """Each sector at its fixed range. Empty for a steerable antenna."""
+        radio = self.radio
+        ranges = self.ranges or [radio.reach(sector.width) for sector in radio.sectors]
+        return tuple(
+            radio.beam(sector.direction, sector.width, distance)
+            for sector, distance in zip(radio.sectors, ranges, strict=True)
+        )
+
+    def _check_ranges(self) -> None:
+        place, radio = f"node {self.id!r}", self.radio
+        if len(self.ranges) != len(radio.sectors):
+            raise InputError(
+                f"{place} has {len(self.ranges)} ranges for {len(radio.sectors)} sectors;"
+                " give one range for each sector of its radio"
+            )
+        for sector, distance in zip(radio.sectors, self.ranges, strict=True):
+            if not 0 < distance <= 4 * LARGEST_COORDINATE:
+                raise InputError(
+                    f"{place}: a range is {distance:g}, but must be a positive number"
+                    f" up to {4 * LARGEST_COORDINATE:g}"
+                )
+            if not radio.affords(power := radio.power(distance, sector.width)):
+                raise InputError(
+                    f"{place}: its sector at {sector.direction:g} degrees needs a power of"
+                    f" {power:g} for its range of {distance:g}, but p_max is {radio.p_max:g}"
+                )
 
 
 class Link(Struct, frozen=True, forbid_unknown_fields=True):
@@ -50,12 +93,23 @@ class Link(Struct, frozen=True, forbid_unknown_fields=True):
     power: float
 
 
+class LinkTraffic(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
+    """The load LD that a directed link already carries, and its delay d (Li et al. 2009)."""
+
+    sender: str = field(name="from")
+    receiver: str = field(name="to")
+    load: float = 1.0
+    delay: float = 1.0
+
+
 class Scenario(Struct, frozen=True, kw_only=True, dict=True):
     """A network and a multicast request (s, D) on it.
 
     Attributes:
         links: If given, these link powers stand in for positions and radios, which then mean
             nothing. Only the central energy algorithms take such a scenario.
+        traffic: The links whose load or delay is not 1, for the interference objective.
+        tolerances: What that objective weighs power and interference by.
         notes: What was assumed or left out when the scenario was read.
     """
 
@@ -63,6 +117,8 @@ class Scenario(Struct, frozen=True, kw_only=True, dict=True):
     source: str
     destinations: tuple[str, ...]
     links: tuple[Link, ...] | None = None
+    traffic: tuple[LinkTraffic, ...] = ()
+    tolerances: Tolerances | None = None
     faults: Faults = Faults()
     notes: tuple[str, ...] = ()
 
@@ -80,6 +136,12 @@ class Scenario(Struct, frozen=True, kw_only=True, dict=True):
             if not 0 <= link.power <= 1e150:
                 raise InputError(f"{place}: power is {link.power:g}, but must be 0 or more")
         _refuse_repeats("link", [(link.sender, link.receiver) for link in self.links or ()])
+        for entry in self.traffic:
+            named += [("traffic end", entry.sender), ("traffic end", entry.receiver)]
+            _check_traffic(entry)
+        _refuse_repeats("traffic entry", [(e.sender, e.receiver) for e in self.traffic])
+        if self.tolerances:
+            _check_tolerances(self.tolerances)
         for role, id in named:
             if id not in self.by_id:
                 raise InputError(unknown(role, id, self.by_id))
@@ -92,9 +154,18 @@ class Scenario(Struct, frozen=True, kw_only=True, dict=True):
         return {node.id: node for node in self.nodes}
 
     @cached_property
+    def switched(self) -> "SwitchedNetwork | None":
+        """The sectors with their links and interference. None unless every node has sectors."""
+        if self.links is not None or not all(node.radio.sectors for node in self.nodes):
+            return None
+        from emulator.scenario.switched import SwitchedNetwork
+
+        return SwitchedNetwork(self)
+
+    @cached_property
     def profiles(self) -> dict[str, Profile]:
         """What each node knows about itself."""
-        wanted = set(self.destinations)
+        wanted, switched = set(self.destinations), self.switched
         return {
             node.id: Profile(
                 node.id,
@@ -105,6 +176,8 @@ class Scenario(Struct, frozen=True, kw_only=True, dict=True):
                 is_source=node.id == self.source,
                 is_destination=node.id in wanted,
                 destinations=self.destinations if node.id == self.source else (),
+                directions=switched.directions(node.id) if switched else (),
+                tolerances=switched.tolerances if switched and node.id == self.source else None,
             )
             for node in self.nodes
         }
@@ -129,8 +202,33 @@ class Scenario(Struct, frozen=True, kw_only=True, dict=True):
             nodes=tuple(node for node in self.nodes if node.id not in removed),
             destinations=tuple(id for id in self.destinations if id not in removed),
             links=links,
+            traffic=tuple(
+                entry
+                for entry in self.traffic
+                if entry.sender not in removed and entry.receiver not in removed
+            ),
             faults=Faults(),
         )
+
+
+def _check_traffic(entry: LinkTraffic) -> None:
+    place = f"the traffic from {entry.sender!r} to {entry.receiver!r}"
+    if entry.sender == entry.receiver:
+        raise InputError(f"{place} is a loop")
+    if not 0 <= entry.load <= 1e100:
+        raise InputError(f"{place}: load is {entry.load:g}, but must be from 0 to 1e100")
+    if not 0 < entry.delay <= 1e100:
+        raise InputError(f"{place}: delay is {entry.delay:g}, but must be positive, up to 1e100")
+
+
+def _check_tolerances(tolerances: Tolerances) -> None:
+    low, high = TOLERANCE_RANGE
+    for name, value in (("power", tolerances.power), ("interference", tolerances.interference)):
+        if not low <= value <= high:
+            raise InputError(
+                f"the {name} tolerance is {value:g}, but must be a positive number"
+                f" (from {low:g} to {high:g})"
+            )
 
 
 def _refuse_repeats(kind: str, values: list[object]) -> None:

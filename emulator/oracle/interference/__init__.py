@@ -1,4 +1,8 @@
-"""Minimum-interference multicast trees (Li et al. 2009)."""
+"""Multicast trees that are both cheap and quiet, on switched sectors (Li et al. 2009).
+
+A tree has a power P(T) and an interference L(T). The algorithms minimise its cost
+C(T) = max(P(T) / P_total, L(T) / I_total), for tolerances P_total and I_total.
+"""
 
 from emulator.oracle.problem import Algorithm
 from emulator.result import Tree
@@ -8,5 +12,21 @@ ALGORITHMS: dict[str, Algorithm] = {}
 
 
 def measure(scenario: Scenario, tree: Tree) -> float | None:
-    """The interference of a tree, or None if the scenario does not define it."""
-    return None
+    """L(T), the interference of a tree. None unless every node has sectors."""
+    if scenario.switched is None:
+        return None
+    beams = [(id, beam) for id, beams in tree.beams.items() for beam in beams]
+    return scenario.switched.interference_of(beams)
+
+
+def cost(scenario: Scenario, tree: Tree) -> float | None:
+    """C(T) under the scenario's tolerances.
+
+    None unless every beam is a sector at its fixed range: a tree that adjusts its ranges solves
+    another problem, and the bounds of this one do not hold for it.
+    """
+    network = scenario.switched
+    numbers = network.find(tree.beams) if network else None
+    if network is None or numbers is None:
+        return None
+    return network.tolerances.cost(*network.totals(numbers))
