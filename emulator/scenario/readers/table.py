@@ -1,0 +1,185 @@
+"""Tables of positions: CSV, TSV, columns between spaces, and "(x, y)" lines.
+
+A table is titles, perhaps a header, and rows. Only the titles may be skipped, and a note quotes
+them: below them, a line that cannot be read is an error, so that no node is lost in silence.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from emulator.errors import InputError
+from emulator.scenario.document import Document
+from emulator.scenario.readers import columns as layouts
+from emulator.scenario.readers.cells import DELIMITERS, Row, Sheet, every_split, split_table
+from emulator.scenario.readers.names import UNITS, names_a_position, roles_in
+from emulator.scenario.readers.numbers import is_blank, is_number
+from emulator.scenario.readers.sites import Site, build_document
+from emulator.scenario.readers.wording import counted, listed, quoted
+
+_SUMMARY = re.compile(r"(?i)(grand )?(totals?|sum|average|mean|count)\b:?( \(.*\))?")
+
+
+def read_table(text: str, columns: str | None, notes: list[str]) -> Document:
+    return read_sheet(split_table(text), columns, notes)
+
+
+def read_sheet(sheet: Sheet, columns: str | None, notes: list[str]) -> Document:
+    """The document of a table that is already split into cells."""
+    delimited = sheet.separator in DELIMITERS
+    titles, header, rows = _parts(sheet, delimited)
+    if header:
+        rows = [row for row in rows if _trimmed(row.cells) != _trimmed(header.cells)]
+        header, rows = _with_units(header, rows)
+    footers = _take_footers(rows, delimited)
+    if skipped := [row.text.strip(" \t,;") for row in titles + footers]:
+        notes.append(f"Skipped {counted(len(skipped), 'line')} of text: {listed(skipped, 5)}.")
+    if not rows:
+        raise InputError("the table has a header, but no rows")
+    width = _usual_width(rows)
+    if hidden := [row.place for row in sheet.comments if _is_like(row, width)]:
+        notes.append(f"Skipped {counted(len(hidden), 'row')} marked as comment: {listed(hidden)}.")
+
+    if header and (columns is None or len(_trimmed(header.cells)) > width):
+        width = len(_trimmed(header.cells))
+    elif delimited and columns is not None:
+        width = max(len(_trimmed(row.cells)) for row in rows)
+    if columns is not None:
+        layout = layouts.from_flag(columns, width)
+    elif header:
+        layout = layouts.from_header(header, rows, notes)
+    else:
+        _refuse_numbered_header(rows)
+        layout = layouts.from_values(rows, width, notes)
+    # Only a header or the user can vouch that a short row lacks its last cells and no others.
+    ragged = delimited and (header is not None or columns is not None)
+    sites = _sites(rows, layout, width, ragged)
+    return build_document(sites, notes, "," if sheet.separator == ";" else ".")
+
+
+def _parts(sheet: Sheet, delimited: bool) -> tuple[list[Row], Row | None, list[Row]]:
+    """The titles, the header and the rows."""
+    rows = sheet.rows
+    width = _usual_width(rows)
+    if width:
+        start = next(i for i, row in enumerate(rows) if _is_like(row, width))
+    else:
+        start = len(rows)
+    for index in reversed(range(min(start + 1, len(rows)))):
+        if header := _as_header(rows[index], width, delimited):
+            return rows[:index], header, rows[index + 1 :]
+    if not width:
+        seen = f" ({rows[0].place} is {quoted(rows[0].text)})" if rows else ""
+        raise InputError(f"not a known format, and no line holds two numbers{seen}")
+    for index, row in enumerate(rows[start : start + 20], start):  # Titles can hold numbers too.
+        if not row.numbers and (header := _as_header(row, width, delimited)):
+            return rows[:index], header, rows[index + 1 :]
+
+    while start and _is_damaged_row(rows[start - 1], width, len(rows) - start):
+        start -= 1
+    titles, rows = rows[:start], rows[start:]
+    for comment in reversed(sheet.comments):
+        header = _as_header(comment, width, delimited=False)
+        if header and len(_trimmed(header.cells)) == width:
+            return titles, header, rows
+    if titles and len(_trimmed(titles[-1].cells)) == width:
+        if delimited or roles_in(titles[-1].cells) - {"id"}:
+            return titles[:-1], titles[-1], rows
+    return titles, None, rows
+
+
+def _as_header(row: Row, width: int, delimited: bool) -> Row | None:
+    """The row as a header, if it names a position."""
+    if delimited and names_a_position(row.cells):
+        return row
+    fits = [cells for cells in every_split(row.text) if names_a_position(cells)]
+    for cells in fits:
+        if len(_trimmed(cells)) == width:
+            return row._replace(cells=cells)
+    # "The x and y of the motes" is a title, but "x y" above three columns is a mistake.
+    if fits and len(roles_in(fits[0])) >= len(fits[0]) - 1:
+        return row._replace(cells=fits[0])
+    return None
+
+
+def _with_units(header: Row, rows: list[Row]) -> tuple[Row, list[Row]]:
+    """Fold a row of units into the header above it."""
+    units = [cell.strip("()[]").casefold() for cell in rows[0].cells] if rows else []
+    given = [unit for unit in units if not is_blank(unit)]
+    if len(given) < 2 or not UNITS.issuperset(given):
+        return header, rows
+    if len(_trimmed(units)) > len(header.cells) or len(units) < len(_trimmed(header.cells)):
+        raise InputError(f"{rows[0].place}: the units do not line up with the header")
+    names = [
+        name if is_blank(unit) else f"{name} ({unit})"
+        for name, unit in zip(header.cells, units, strict=False)
+    ]
+    return header._replace(cells=names), rows[1:]
+
+
+def _take_footers(rows: list[Row], delimited: bool) -> list[Row]:
+    """Remove closing remarks, and a spreadsheet's row of totals, from the end of `rows`."""
+    footers: list[Row] = []
+    while len(rows) > 1:
+        row = rows[-1]
+        prose = not row.numbers and (not delimited or len(row.cells) == 1)
+        if not prose and not _SUMMARY.fullmatch(row.cells[0]):
+            break
+        footers.append(rows.pop())
+    return footers[::-1]
+
+
+def _sites(rows: Sequence[Row], layout: layouts.Layout, width: int, ragged: bool) -> Iterator[Site]:
+    units = {role: unit for role, (_, unit) in layout.items()}
+    for row in rows:
+        count = len(_trimmed(row.cells))
+        id_alone = count == 1 and layout.get("id") == (0, "")
+        if count > width or (len(row.cells) < width and not ragged and not id_alone):
+            raise InputError(
+                f"{row.place} has {counted(count, 'value')}, but the table has {width} columns:"
+                f" {quoted(row.text or ', '.join(row.cells))}"
+            )
+        values = {role: row.cells[i] for role, (i, _) in layout.items() if i < count}
+        if row.key is not None:
+            values.setdefault("id", row.key)
+        elif re.fullmatch(r"\d\.\d{6,}e\+0\d", id := values.get("id", "")):  # As NumPy writes it.
+            values["id"] = f"{float(id):.15g}"
+        yield Site(row.place, values, units)
+
+
+def _refuse_numbered_header(rows: Sequence[Row]) -> None:
+    """pandas heads unnamed columns "0,1", which would pass for a node."""
+    first, *rest = rows
+    if first.cells == ["0", "1"] and rest and all("." in c for row in rest for c in row.cells):
+        raise InputError(
+            f"{first.place}: 0 and 1 may be a position or the names of the columns;"
+            " write x and y for a header, or 0.0 and 1.0 for a node"
+        )
+
+
+def _usual_width(rows: Sequence[Row]) -> int:
+    """The commonest width of the rows that could hold a position, or 0 if there are none."""
+    widths = Counter(len(_trimmed(row.cells)) for row in rows[:1000] if row.numbers >= 2)
+    return max(widths, key=lambda width: (widths[width], width), default=0)
+
+
+def _is_like(row: Row, width: int) -> bool:
+    return len(_trimmed(row.cells)) == width and row.numbers >= 2
+
+
+def _is_damaged_row(row: Row, width: int, following: int) -> bool:
+    """Whether a line just above the rows is one of them, and no title or count of nodes."""
+    cells = _trimmed(row.cells)
+    if cells == [str(following)]:
+        return False
+    if len(row.cells) == width and (row.numbers or any(map(is_blank, cells[1:]))):
+        return True
+    return is_number(cells[0]) and 2 * row.numbers > len(cells) if cells else True
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    """Without the empty cells that trailing separators leave."""
+    count = len(cells)
+    while count and not cells[count - 1]:
+        count -= 1
+    return cells[:count]

@@ -1,0 +1,101 @@
+"""From a path to clean text: the one place that knows about compression, encodings and line ends."""
+
+import codecs
+import gzip
+import io
+import re
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from emulator.errors import InputError
+from emulator.scenario.readers import limits
+
+_MARKS = (  # UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_NOT_TEXT = {
+    b"PK\x03\x04": "a spreadsheet or a zip archive; save the sheet as CSV, or unpack it",
+    b"\xd0\xcf\x11\xe0": "a spreadsheet or another office file; save the sheet as CSV",
+    b"\x93NUMPY": "a NumPy array; write it with numpy.savetxt",
+    b"MATLAB 5": "a MATLAB workspace; write the positions with writematrix",
+}
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.-]{1,40})["']""")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f\ud800-\udfff]")
+
+
+def read_text(path: Path, notes: list[str]) -> str:
+    """The text of a file or a pipe, with "\\n" for every line end."""
+    text = _decode(_read_bytes(path), notes).replace("\ufeff", "").rstrip("\x00\x1a")
+    text = re.sub(r"\r+\n|[\r\f\v\u2028\u2029]", "\n", text.replace("\r" * 3, "\n" * 3))
+    if control := _CONTROL.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(f"not a text file: line {line} holds the character {control[0]!r}")
+    if not text.strip():
+        raise InputError("the file is empty")
+    return text
+
+
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
+    """The lines that are not blank, each with its number in the file."""
+    number, counted_to = 1, 0
+    for match in re.finditer(r"(?m)^[^\S\n]*+\S.*", text):
+        number += text.count("\n", counted_to, match.start())
+        counted_to = match.start()
+        yield number, match[0]
+
+
+def _read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(limits.MOST_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(getattr(error, "strerror", None) or str(error)) from None
+    limits.check_size(len(data))
+    if data.startswith(b"\x1f\x8b"):
+        try:
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limits.MOST_BYTES + 1)
+        except (OSError, EOFError, zlib.error) as error:
+            raise InputError(f"the gzip file is damaged: {error}") from None
+        limits.check_size(len(data))
+    for signature, advice in _NOT_TEXT.items():
+        if data.startswith(signature):
+            raise InputError(f"not a text file: it is {advice}")
+    return data
+
+
+def _decode(data: bytes, notes: list[str]) -> str:
+    if encoding := _marked_encoding(data):
+        try:
+            return data.decode(encoding)
+        except (LookupError, UnicodeError) as error:
+            raise InputError(f"the file is marked as {encoding}, but: {error}") from None
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError as error:
+        # Code pages agree on digits and separators, so a wrong guess can only misspell a name.
+        line = data.count(b"\n", 0, error.start) + 1
+        notes.append(
+            f"Line {line} is not UTF-8, so the file was read as Windows-1252."
+            " If a name looks wrong, save the file as UTF-8."
+        )
+        return data.decode("cp1252", errors="replace")
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark, a pattern of zero bytes or an XML declaration gives."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:400]
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4 > 8 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    declared = _DECLARED.match(data)
+    if declared and not declared[1].lower().startswith(b"utf"):
+        return declared[1].decode()
+    return None
