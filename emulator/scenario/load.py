@@ -1,49 +1,91 @@
-"""The one way in for a scenario that the user already has."""
+"""The ways in for a scenario that the user already has: a file, or a NetworkX graph."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
 
-from emulator.errors import InputError
+from emulator.errors import InputError, unknown
 from emulator.scenario.complete import Overrides, complete
 from emulator.scenario.document import RadioFields
 from emulator.scenario.model import Scenario
 from emulator.scenario.readers import read_document
+from emulator.scenario.readers.records import read_graph
+
+if TYPE_CHECKING:
+    import networkx
+
+
+class Settings(TypedDict, total=False):
+    """What overrides the input on every node. None leaves the input's own value.
+
+    Attributes:
+        energy: One battery for all, or the (low, high) range that each is drawn from.
+    """
+
+    beams: int | None
+    min_beamwidth: float | None
+    max_beamwidth: float | None
+    alpha: float | None
+    p_min: float | None
+    p_max: float | None
+    rx_power: float | None
+    overhead: float | None
+    energy: float | tuple[float, float] | None
+    source: str | None
+    destinations: Sequence[str] | Literal["all"] | None
 
 
 def load(
     path: str | PathLike[str],
     *,
-    beams: int | None = None,
-    min_beamwidth: float | None = None,
-    max_beamwidth: float | None = None,
-    alpha: float | None = None,
-    p_min: float | None = None,
-    p_max: float | None = None,
-    rx_power: float | None = None,
-    overhead: float | None = None,
-    energy: float | tuple[float, float] | None = None,
-    source: str | None = None,
-    destinations: Sequence[str] | Literal["all"] | None = None,
     columns: str | None = None,
     at: float | None = None,
+    **settings: Unpack[Settings],
 ) -> Scenario:
-    """Read a scenario, or any file of positions. The arguments override the file on every node.
+    """Read a scenario, or any file of positions.
 
     Args:
-        energy: One battery for all, or the (low, high) range that each is drawn from.
         columns: The meaning of a table's columns, such as "id,x,y,energy".
         at: The moment, in seconds, at which to take the positions of a movement file.
+        settings: Overrides such as `beams=3` or `source="a"`; see `Settings`.
 
     Raises:
         InputError: The file or an argument is bad. The message names the place and the cause.
     """
-    radio = RadioFields(
-        beams, min_beamwidth, max_beamwidth, alpha, p_min, p_max, rx_power, overhead
-    )
-    overrides = Overrides(radio=radio, energy=energy, source=source, destinations=destinations)
+    overrides = _overrides(settings)
     try:
         return complete(read_document(Path(path), columns=columns, at=at), overrides)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def from_networkx(
+    graph: "networkx.Graph",
+    pos: Mapping[Any, Sequence[float]] | None = None,
+    **settings: Unpack[Settings],
+) -> Scenario:
+    """The scenario of a graph's nodes. A node's id is `str(node)`, and edges are not used.
+
+    Positions and batteries are node attributes, under the names that files use: `pos`, `x` and
+    `y`, `lat` and `lon`, `energy`.
+
+    Args:
+        pos: Positions by node, as NetworkX's layouts return them, in place of the attributes.
+        settings: The same overrides as `load` takes.
+    """
+    return complete(read_graph(graph, pos), _overrides(settings))
+
+
+def _overrides(settings: Settings) -> Overrides:
+    given: dict[str, Any] = {name: value for name, value in settings.items() if value is not None}
+    for name in settings:
+        if name not in Settings.__annotations__:
+            raise InputError(unknown("setting", name, Settings.__annotations__))
+    radio = {name: given.pop(name) for name in RadioFields.__struct_fields__ if name in given}
+    # The nodes of a graph are often numbers, and their ids never are.
+    if "source" in given:
+        given["source"] = str(given["source"])
+    if not isinstance(given.get("destinations", "all"), str):
+        given["destinations"] = [str(id) for id in given["destinations"]]
+    return Overrides(radio=RadioFields(**radio), **given)

@@ -91,11 +91,6 @@ def from_values(rows: Sequence[Row], width: int, notes: list[str]) -> Layout:
             f" say so with {_readings(names, numeric)}"
         )
     notes.append(f"No header: the columns were read as {','.join(names)} (see --columns).")
-    if _look_like_degrees(table[numeric[0]]) and _look_like_degrees(table[numeric[1]]):
-        notes.append(
-            "Warning: x and y look like degrees, but were read as metres. If they are degrees,"
-            " name them lat and lon with --columns."
-        )
     return assign(names)
 
 
@@ -134,11 +129,3 @@ def _whole(cell: str) -> int | None:
         return None
     number = float(cell.replace(",", "."))
     return int(number) if number.is_integer() else None
-
-
-def _look_like_degrees(cells: Sequence[str]) -> bool:
-    """Whether the values are small, and crowd together far from zero."""
-    values = [float(c.replace(",", ".")) for c in cells if re.fullmatch(r"-?\d+[.,]\d{3,}", c)]
-    if len(values) < max(len(cells), 2):
-        return False
-    return max(map(abs, values)) <= 180 and max(values) - min(values) < min(map(abs, values)) / 4

@@ -1,8 +1,9 @@
 """How much a file may hold. Each limit is far above real use, and is checked before the work."""
 
 from emulator.errors import InputError
-from emulator.scenario.generate import MOST_NODES
+from emulator.scenario import generate
 
+MOST_NODES = generate.MOST_NODES
 MOST_BYTES = 64 * 2**20
 MOST_DEPTH = 64
 MOST_COLUMNS = 1_000

@@ -162,7 +162,20 @@ def _metres(sites: Sequence[Site], mark: str, notes: list[str]) -> list[Point]:
         notes.append(f"Positions were converted from {listed(scaled)} to metres.")
     if strange := [unit for unit in seen if unit and unit not in METRES]:
         notes.append(f"Positions in {listed(strange)} were taken as they stand.")
+    elif not any(seen) and _look_like_degrees(points):
+        notes.append(
+            "Warning: x and y look like degrees, but were read as metres. If they are degrees,"
+            " name them lat and lon (in a table, with --columns)."
+        )
     return points
+
+
+def _look_like_degrees(points: Sequence[Point]) -> bool:
+    """Whether the points would fit on the globe, and huddle far from the origin."""
+    xs, ys = zip(*points, strict=True)
+    span: float = max(max(xs) - min(xs), max(ys) - min(ys))
+    farthest: float = max(map(abs, xs + ys))
+    return 0 < 8 * span < farthest <= 180 and span < 3
 
 
 def _energies(sites: Sequence[Site], mark: str, notes: list[str]) -> list[float | None]:

@@ -57,14 +57,21 @@ def read_sheet(sheet: Sheet, columns: str | None, notes: list[str]) -> Document:
     return build_document(sites, notes, "," if sheet.separator == ";" else ".")
 
 
+def read_bare_rows(rows: list[Row], columns: str | None, notes: list[str]) -> Document:
+    """The document of rows that are all nodes, with no title or header among them."""
+    width = _usual_width(rows) or max(len(row.cells) for row in rows)
+    if columns is None:
+        layout = layouts.from_values(rows, width, notes)
+    else:
+        layout = layouts.from_flag(columns, width)
+    return build_document(_sites(rows, layout, width, ragged=False), notes)
+
+
 def _parts(sheet: Sheet, delimited: bool) -> tuple[list[Row], Row | None, list[Row]]:
     """The titles, the header and the rows."""
     rows = sheet.rows
     width = _usual_width(rows)
-    if width:
-        start = next(i for i, row in enumerate(rows) if _is_like(row, width))
-    else:
-        start = len(rows)
+    start = next((i for i, row in enumerate(rows) if _is_like(row, width)), len(rows))
     for index in reversed(range(min(start + 1, len(rows)))):
         if header := _as_header(rows[index], width, delimited):
             return rows[:index], header, rows[index + 1 :]
@@ -82,9 +89,9 @@ def _parts(sheet: Sheet, delimited: bool) -> tuple[list[Row], Row | None, list[R
         header = _as_header(comment, width, delimited=False)
         if header and len(_trimmed(header.cells)) == width:
             return titles, header, rows
-    if titles and len(_trimmed(titles[-1].cells)) == width:
-        if delimited or roles_in(titles[-1].cells) - {"id"}:
-            return titles[:-1], titles[-1], rows
+    last = _trimmed(titles[-1].cells) if titles else []
+    if len(last) == width and (delimited or roles_in(last) - {"id"}):
+        return titles[:-1], titles[-1], rows  # A header, in words that are not known.
     return titles, None, rows
 
 
@@ -133,8 +140,8 @@ def _sites(rows: Sequence[Row], layout: layouts.Layout, width: int, ragged: bool
     units = {role: unit for role, (_, unit) in layout.items()}
     for row in rows:
         count = len(_trimmed(row.cells))
-        id_alone = count == 1 and layout.get("id") == (0, "")
-        if count > width or (len(row.cells) < width and not ragged and not id_alone):
+        unplaced = count == 0 or (count == 1 and layout.get("id") == (0, ""))
+        if count > width or (len(row.cells) < width and not ragged and not unplaced):
             raise InputError(
                 f"{row.place} has {counted(count, 'value')}, but the table has {width} columns:"
                 f" {quoted(row.text or ', '.join(row.cells))}"

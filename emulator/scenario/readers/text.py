@@ -1,4 +1,4 @@
-"""From a path to clean text: the one place that knows about compression, encodings and line ends."""
+"""From a path to clean text: the one place that knows compression, encodings and line ends."""
 
 import codecs
 import gzip

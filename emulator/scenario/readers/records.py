@@ -1,0 +1,163 @@
+"""Nodes given as named attributes, as JSON objects and the nodes of a graph are."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+from emulator.errors import InputError
+from emulator.scenario.document import Document
+from emulator.scenario.readers.names import (
+    GLOBE,
+    PLANE,
+    Role,
+    assign,
+    meaning,
+    names_a_position,
+    roles_in,
+)
+from emulator.scenario.readers.numbers import is_blank, is_number
+from emulator.scenario.readers.sites import Site, build_document
+from emulator.scenario.readers.wording import counted, listed, quoted
+
+_POSITIONS = {
+    name: tuple(axes.split())
+    for names, axes in {
+        "pos position coordinates coordinate coords coord location loc point xy xyz": "x y z",
+        "latlon latlng latlong": "lat lon z",
+        "lonlat lnglat longlat": "lon lat z",
+        "geo gps geometry geolocation": "",  # Which comes first is anybody's guess.
+    }.items()
+    for name in names.split()
+}
+_WRAPPERS = ("properties", "attributes", "attrs", "data", "graphics")
+
+
+class Record(NamedTuple):
+    """A node's attributes. `key` is its id, where the format gives that apart from them."""
+
+    place: str
+    fields: Mapping[Any, Any]
+    key: object = None
+
+
+def read_records(records: Iterable[Record], notes: list[str], edges: int = 0) -> Document:
+    """The document of these nodes. `edges` counts those of their graph, which are not used."""
+    if edges:
+        notes.append(f"Ignored {counted(edges, 'edge')}: positions and radios decide who hears.")
+    return build_document(_sites(records, notes), notes)
+
+
+def read_graph(graph: Any, pos: Mapping[Any, Any] | None) -> Document:
+    """The document of a NetworkX graph. `pos` takes the place of the nodes' own positions."""
+    if not hasattr(graph, "number_of_edges"):
+        raise InputError(f"expected a NetworkX graph, not {type(graph).__name__}")
+    records = (
+        Record(
+            f"node {node!r}",
+            fields if pos is None else without_position(fields) | {"pos": pos.get(node)},
+            str(node),
+        )
+        for node, fields in graph.nodes(data=True)
+    )
+    return read_records(records, [], graph.number_of_edges())
+
+
+def without_position(fields: Mapping[Any, Any]) -> dict[Any, Any]:
+    """The attributes that remain when the position comes from elsewhere."""
+    return {
+        name: value
+        for name, value in fields.items()
+        if _plain(name) not in (*_POSITIONS, *_WRAPPERS)
+        and not roles_in([str(name)]) & (PLANE | GLOBE)
+    }
+
+
+def holds_position(value: object) -> bool:
+    """Whether `value` looks like one node: a pair of numbers, or an object with a position."""
+    if isinstance(value, Mapping):
+        try:
+            return names_a_position(n for n, v in _flat(value) if not isinstance(v, list | dict))
+        except InputError:
+            return True  # Reading it will say what is wrong.
+    return coordinates(value) is not None
+
+
+def coordinates(value: Any) -> list[object] | None:
+    """The numbers of [1, 2], "1, 2", "(1, 2)" or "POINT (1 2)", or None if it is no such thing."""
+    if hasattr(value, "tolist"):  # A NumPy array.
+        value = value.tolist()
+    if isinstance(value, str):
+        inside = re.sub(r"(?i)^point( z)?", "", value.strip()).strip("()[]! ")
+        separator = ";" if ";" in inside else r",?\s+" if re.search(r"\d,?\s", inside) else ","
+        value = [part.strip() for part in re.split(separator, inside) if part != ","]
+    if not isinstance(value, list | tuple) or len(value) < 2:
+        return None
+    return list(value) if all(is_blank(v) or is_number(str(v)) for v in value[:4]) else None
+
+
+def _sites(records: Iterable[Record], notes: list[str]) -> Iterator[Site]:
+    ignored: dict[str, None] = {}
+    for place, fields, key in records:
+        try:
+            pairs = list(_flat(fields))
+            layout = assign(name for name, _ in pairs)
+        except InputError as error:
+            raise InputError(f"{place}: {error}") from None
+        values: dict[Role, object] = {role: pairs[i][1] for role, (i, _) in layout.items()}
+        if key is not None:
+            values["id"] = key
+        used = {index for index, _ in layout.values()}
+        ignored |= {name: None for index, (name, _) in enumerate(pairs) if index not in used}
+        yield Site(place, values, {role: unit for role, (_, unit) in layout.items()})
+    if ignored:
+        notes.append(f"Ignored {counted(len(ignored), 'node field')}: {listed(ignored)}.")
+
+
+def _flat(fields: Mapping[Any, Any], wrapped: bool = False) -> Iterator[tuple[str, object]]:
+    """Each name and value, with those of a nested position or a wrapper brought up beside them."""
+    direct = names_a_position(str(name) for name in fields)
+    for key, value in fields.items():
+        name = str(key)
+        plain = _plain(name)
+        if isinstance(value, Mapping) and (plain in _POSITIONS or plain in _WRAPPERS):
+            if str(value.get("type")).casefold() == "point" and "coordinates" in value:
+                yield from _flat({"lonlat": value["coordinates"]})
+            elif wrapped and plain in _WRAPPERS:
+                yield name, value
+            else:
+                yield from _inner(name, value, plain in _WRAPPERS)
+        elif plain in _POSITIONS and not direct and not is_blank(value):
+            yield from _position(name, value, _POSITIONS[plain])
+        else:
+            yield name, value
+
+
+def _inner(outer: str, fields: Mapping[Any, Any], wrapper: bool) -> Iterator[tuple[str, object]]:
+    if wrapper:
+        yield from _flat(fields, wrapped=True)
+        return
+    for key, value in fields.items():
+        found = meaning(str(key))
+        if found and found.role not in ("id", "energy"):
+            yield str(key), value
+        elif str(key).casefold() in ("unit", "units"):
+            if str(value).casefold() not in ("m", "deg", "degrees"):
+                raise InputError(f"{outer} is in {quoted(value)}; name the unit as in 'x_km'")
+        else:
+            yield f"the {key} of {outer}", value
+
+
+def _position(name: str, value: object, axes: tuple[str, ...]) -> Iterator[tuple[str, object]]:
+    numbers = coordinates(value)
+    if numbers is None and isinstance(value, str) and not re.match(r"\W*\d", value):
+        yield name, value  # Such as "location": "kitchen".
+    elif numbers is None or len(numbers) > 3:
+        raise InputError(f"{name} is {quoted(value)}, but must be two or three numbers")
+    elif not axes:
+        raise InputError(f"{name} does not say which number is which; name them lat and lon")
+    else:
+        yield from zip(axes, numbers, strict=False)
+
+
+def _plain(name: object) -> str:
+    return re.sub(r"[\W_]", "", str(name)).casefold()
