@@ -141,7 +141,7 @@ class Scenario(Struct, frozen=True, kw_only=True, dict=True):
             _check_traffic(entry)
         _refuse_repeats("traffic entry", [(e.sender, e.receiver) for e in self.traffic])
         if self.tolerances:
-            _check_tolerances(self.tolerances)
+            check_tolerances(self.tolerances)
         for role, id in named:
             if id not in self.by_id:
                 raise InputError(unknown(role, id, self.by_id))
@@ -221,7 +221,8 @@ def _check_traffic(entry: LinkTraffic) -> None:
         raise InputError(f"{place}: delay is {entry.delay:g}, but must be positive, up to 1e100")
 
 
-def _check_tolerances(tolerances: Tolerances) -> None:
+def check_tolerances(tolerances: Tolerances) -> None:
+    """Raise `InputError` unless both are positive, and safe to divide by."""
     low, high = TOLERANCE_RANGE
     for name, value in (("power", tolerances.power), ("interference", tolerances.interference)):
         if not low <= value <= high:

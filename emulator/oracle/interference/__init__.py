@@ -8,7 +8,24 @@ from emulator.oracle.problem import Algorithm
 from emulator.result import Tree
 from emulator.scenario.model import Scenario
 
-ALGORITHMS: dict[str, Algorithm] = {}
+_PAPER = f"{__name__}.heuristics"
+_WEIGHED = ("tolerances", "bound_ratios")
+_DELAYED = (*_WEIGHED, "max_delay")
+
+ALGORITHMS = {
+    "optimal": Algorithm(
+        f"{__name__}.exact:optimal",
+        "an exact MILP on the auxiliary graph",
+        (*_DELAYED, "solver", "export"),
+        exact=True,
+    ),
+    "aa2": Algorithm(f"{_PAPER}:aa2", "a Steiner tree on both weights (Algorithm 2)", _WEIGHED),
+    "mst-b": Algorithm(f"{_PAPER}:mst_b", "grow greedily, then prune (Algorithm 3)", _WEIGHED),
+    "ap": Algorithm(f"{_PAPER}:ap", "a Steiner tree on power alone", _WEIGHED),
+    "ai": Algorithm(f"{_PAPER}:ai", "a Steiner tree on interference alone", _WEIGHED),
+    "db-aa": Algorithm(f"{_PAPER}:db_aa", "merge delay-bounded paths (Algorithm 5)", _DELAYED),
+    "db-mst": Algorithm(f"{_PAPER}:db_mst", "MST-B, late paths replaced (Algorithm 6)", _DELAYED),
+}
 
 
 def measure(scenario: Scenario, tree: Tree) -> float | None:

@@ -1,0 +1,136 @@
+"""The tree of least C(T), with or without a delay bound.
+
+The search may be stopped at any moment, so it takes its steps cheapest first: quick bounds and
+heuristic trees, then the linear program over cuts, and last the MILP with those cuts in it.
+"""
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+
+from emulator.errors import InputError
+from emulator.oracle.interference.delay import hastened
+from emulator.oracle.interference.digraph import Arborescence
+from emulator.oracle.interference.greedy import grow
+from emulator.oracle.interference.incumbent import Incumbent
+from emulator.oracle.interference.milp import TreeModel
+from emulator.oracle.interference.relaxation import Cut, Relaxation, quick_bound
+from emulator.oracle.interference.steiner import steiner_tree
+from emulator.oracle.interference.terms import Terms
+from emulator.oracle.problem import Problem, Solution
+from emulator.oracle.solver import (
+    MOST_NONZEROS,
+    OutOfTime,
+    check_deadline,
+    check_options,
+    check_size,
+)
+
+_QUICK_STEINER = 1_000_000
+"""The largest table of distances at which `aa2`, which cannot be cut short, is worth a try."""
+_NONZEROS_AN_ARC = 8
+
+
+def optimal(problem: Problem) -> Solution:
+    """The best tree found by the deadline or by Ctrl-C, with a bound that no tree can beat."""
+    check_options(problem.solver, problem.export)
+    terms = Terms(problem)
+    aux, graph = terms.aux, terms.aux.digraph
+    best = Incumbent(terms, problem.deadline, problem.progress)
+    notes, proof = terms.notes, None
+    reached, _ = graph.shortest_paths(aux.delay)
+    if any(terminal not in reached for terminal in graph.terminals):
+        proof = "no chain of sectors leads to some destination"
+        notes += ("No model was exported, as it has no solution.",) if problem.export else ()
+    else:
+        try:
+            proof = _search(problem, terms, best)
+        except OutOfTime:
+            pass
+        except KeyboardInterrupt:
+            notes += ("Interrupted: this is the best tree and bound so far.",)
+        if proof is None and best.meets_bound:
+            proof = "the tree meets a lower bound"
+        if proof and best.tree is None and terms.max_delay < math.inf:
+            raise InputError(
+                f"no tree keeps a delay bound of {terms.max_delay:.10g} with the beams that these"
+                " radios have; raise --max-delay or --beams"
+            )
+    if best.tree is None:
+        bound = None if proof else best.bound
+        return Solution(None, bool(proof), bound, proof, terms.details(None), notes)
+    tree, bound = aux.multicast_tree(best.tree), best.cost if proof else best.bound
+    return Solution(tree, bool(proof), bound, proof, terms.details(best.tree), notes)
+
+
+def _search(problem: Problem, terms: Terms, best: Incumbent) -> str | None:
+    """Improve `best` until it meets its bound, or the MILP ends. Returns the MILP's proof."""
+    aux = terms.aux
+    size = _NONZEROS_AN_ARC * len(aux.delay)
+    if problem.export:
+        check_size("the interference MILP", size)
+        TreeModel(terms, math.inf, math.inf).model.export(problem.export)
+    if problem.start and (directions := aux.network.find(problem.start.beams)):
+        best.offer(directions)
+    best.offer(aux.directions)
+    best.raise_bound(quick_bound(terms))
+    for tree in _heuristic_trees(problem, terms):
+        best.offer(aux.switched_on(tree))
+        if best.meets_bound:
+            return None
+
+    check_deadline(problem.deadline)
+    relaxation = Relaxation(terms, _halfway(problem))
+    with suppress(OutOfTime):
+        for bound in relaxation.bounds():
+            best.raise_bound(bound)
+    if best.tree:
+        best.offer_thinned(sorted(aux.switched_on(best.tree), key=lambda d: -terms.weights[d]))
+    check_deadline(problem.deadline)
+    best.offer_thinned(sorted(aux.directions, key=lambda d: (relaxation.on[d], -terms.weights[d])))
+    if best.meets_bound or size > MOST_NONZEROS:
+        return None
+    return _solve_milp(problem, terms, best, relaxation.tight)
+
+
+def _heuristic_trees(problem: Problem, terms: Terms) -> Iterator[Arborescence]:
+    graph, weights = terms.aux.digraph, terms.weights
+
+    def in_time(tree: Arborescence) -> Arborescence:
+        check_deadline(problem.deadline)
+        if terms.max_delay == math.inf:
+            return tree
+        return hastened(graph, tree, weights, terms.aux.delay, terms.max_delay)
+
+    yield in_time(grow(terms.aux, terms.tolerances, _halfway(problem)))
+    if graph.size * len(graph.terminals) <= _QUICK_STEINER:
+        yield in_time(steiner_tree(graph, weights))
+
+
+def _halfway(problem: Problem) -> float:
+    """A deadline for one step that leaves half of the time to the later ones."""
+    return (time.monotonic() + problem.deadline) / 2
+
+
+def _solve_milp(problem: Problem, terms: Terms, best: Incumbent, cuts: list[Cut]) -> str | None:
+    milp = TreeModel(terms, best.cost, problem.deadline)
+    milp.require_one_of(cuts)
+    while True:
+        outcome = milp.model.solve(
+            solver=problem.solver,
+            start=milp.start(best.tree) if best.tree else (),
+            progress=lambda _, bound: best.raise_bound(bound),
+        )
+        if outcome.status == "infeasible":
+            return None if best.tree else "the MILP has no solution"
+        valid = outcome.found and best.offer(milp.directions(outcome))
+        best.raise_bound(outcome.bound)
+        if outcome.interrupted:
+            raise KeyboardInterrupt
+        if outcome.status == "stopped":
+            return None
+        if valid:
+            return "the MILP was solved with no gap"
+        # The solution kept the delay bound only within the solver's tolerance.
+        milp.require_more_than(milp.directions(outcome))
