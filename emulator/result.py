@@ -77,10 +77,16 @@ class Traffic(Struct):
     energy: float = 0.0
 
 
+class PhaseTraffic(Traffic):
+    """The traffic of one phase, in all and by message type."""
+
+    by_type: dict[str, Traffic] = {}
+
+
 class Messages(Traffic):
     """The traffic of a run in all, by phase, and by message type."""
 
-    by_phase: dict[str, Traffic] = {}
+    by_phase: dict[str, PhaseTraffic] = {}
     by_type: dict[str, Traffic] = {}
 
 
@@ -179,6 +185,7 @@ class RunResult(Result, frozen=True, kw_only=True):
 
     protocol: str
     seed: int
+    options: dict[str, Any]
     transport: str
     ending: Ending
     reported_unreached: list[str] | None

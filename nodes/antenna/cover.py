@@ -98,6 +98,11 @@ class Cover(Struct, frozen=True):
     def members(self) -> tuple[Neighbour, ...]:
         return tuple([node for lobe in self.lobes for node in lobe.members])
 
+    @property
+    def ids(self) -> tuple[str, ...]:
+        """The ids of the members."""
+        return tuple([node.id for lobe in self.lobes for node in lobe.members])
+
     def keeping(self, ids: Container[str]) -> Self:
         """The cover of these members alone: empty beams are switched off, the rest shrink."""
         lobes = []

@@ -1,1 +1,10 @@
-"""Protocols."""
+"""The protocols that come with beamcast."""
+
+PROTOCOLS = {
+    "flood": f"{__name__}.flood:Flood",
+    "mblm": f"{__name__}.mblm:MBLM",
+    "mblm-strict": f"{__name__}.mblm:StrictMBLM",
+    "emblm": f"{__name__}.emblm:EMBLM",
+    "bip": f"{__name__}.bip:BIP",
+    "mst-b": f"{__name__}.mst_b:MSTB",
+}

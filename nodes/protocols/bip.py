@@ -9,6 +9,7 @@ from nodes.antenna.cover import Cover
 from nodes.antenna.radio import Neighbour
 from nodes.growth import GrowthRule
 from nodes.profile import Profile
+from nodes.protocols.mblm import StrictMBLM
 
 
 @final
@@ -40,3 +41,10 @@ class IncrementalPowerRule(GrowthRule):
 def _increment(before: float, after: float) -> float:
     """The difference to ten digits, so that the tie rule settles equal links, not rounding."""
     return 0.0 if math.isclose(before, after, rel_tol=1e-12) else float(f"{after - before:.10g}")
+
+
+class BIP(StrictMBLM):
+    """Distributed BIP: Search-and-Grow, one link a round, by incremental power."""
+
+    objective = "energy"
+    rule = IncrementalPowerRule()

@@ -1,0 +1,185 @@
+"""Groups of flags that several commands share, each declared once as a dataclass."""
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from emulator.errors import InputError
+
+if TYPE_CHECKING:
+    from emulator.scenario.faults import Faults
+    from emulator.scenario.model import Scenario
+
+ScenarioFile = Annotated[
+    Path, Argument(metavar="SCENARIO", help="A scenario, or any file of node positions.")
+]
+Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
+Seed = Annotated[int, Option(metavar="N", help="Fixes everything that is random.")]
+Output = Annotated[
+    Path | None, Option("--output", "-o", metavar="FILE", help="Write here, not to the screen.")
+]
+ProtocolName = Annotated[
+    str,
+    Option(
+        metavar="NAME|FILE.py",
+        help="flood, mblm, mblm-strict, emblm, regrow, bip, mst-b, or your own.",
+    ),
+]
+Settings = Annotated[
+    list[str] | None,
+    Option("--set", metavar="NAME=VALUE", help="An option of the protocol, such as effort=2."),
+]
+
+
+def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Replace each parameter whose type is a dataclass by that class's fields, as flags."""
+    groups: dict[str, Any] = {}
+    parameters: list[inspect.Parameter] = []
+    for name, parameter in inspect.signature(command).parameters.items():
+        if dataclasses.is_dataclass(parameter.annotation):
+            groups[name] = parameter.annotation
+            parameters += inspect.signature(groups[name]).parameters.values()
+        else:
+            parameters.append(parameter)
+
+    @functools.wraps(command)
+    def flat(**values: Any) -> None:
+        built = {
+            name: group(**{f.name: values.pop(f.name) for f in dataclasses.fields(group)})
+            for name, group in groups.items()
+        }
+        command(**values, **built)
+
+    keywords = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]
+    flat.__dict__["__signature__"] = inspect.Signature(keywords)
+    flat.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return flat
+
+
+def _number(text: str, flag: str, whole: str, form: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"{flag} is {whole!r}, but must have the form {form}") from None
+
+
+def parse_settings(settings: list[str] | None) -> dict[str, str]:
+    for setting in settings or ():
+        if "=" not in setting:
+            raise InputError(f"--set is {setting!r}, but must have the form NAME=VALUE")
+    return dict(setting.split("=", 1) for setting in settings or ())
+
+
+@dataclass(frozen=True)
+class NetworkFlags:
+    """The radio, the batteries and the request. They override the file, on every node."""
+
+    beams: Annotated[int | None, Option(metavar="K", help="Beams active at once.")] = None
+    min_beamwidth: Annotated[float | None, Option(metavar="DEG", help="Narrowest beam.")] = None
+    max_beamwidth: Annotated[float | None, Option(metavar="DEG", help="Widest beam.")] = None
+    alpha: Annotated[float | None, Option(metavar="A", help="Path-loss exponent.")] = None
+    p_min: Annotated[float | None, Option(metavar="P", help="Least power of a beam.")] = None
+    p_max: Annotated[float | None, Option(metavar="P", help="Most power of a beam.")] = None
+    rx_power: Annotated[float | None, Option(metavar="P", help="Reception power.")] = None
+    overhead: Annotated[float | None, Option(metavar="P", help="Added to each beam's power.")] = (
+        None
+    )
+    energy: Annotated[
+        str | None, Option(metavar="E|LOW:HIGH", help="Every battery, or a range to draw from.")
+    ] = None
+    source: Annotated[str | None, Option(metavar="ID", help="The source.")] = None
+    destinations: Annotated[str | None, Option(metavar="ID,ID|all", help="The group.")] = None
+
+    def overrides(self) -> dict[str, Any]:
+        """The flags that were given, as keyword arguments for `load`."""
+        given = {name: value for name, value in vars(self).items() if value is not None}
+        if self.energy is not None:
+            parts = self.energy.split(":", 1)
+            values = [_number(part, "--energy", self.energy, "E or LOW:HIGH") for part in parts]
+            given["energy"] = values[0] if len(values) == 1 else tuple(values)
+        if self.destinations is not None and self.destinations != "all":
+            given["destinations"] = [id.strip() for id in self.destinations.split(",")]
+        return given
+
+
+@dataclass(frozen=True)
+class ScenarioFlags(NetworkFlags):
+    """All that it takes to read a scenario."""
+
+    columns: Annotated[
+        str | None, Option(metavar="NAMES", help="A table's columns, such as id,x,y,energy.")
+    ] = None
+    at: Annotated[
+        float | None, Option(metavar="SECONDS", help="The moment to take from a movement file.")
+    ] = None
+
+    def load(self, path: Path) -> "Scenario":
+        from emulator.scenario.load import load
+
+        return load(path, **self.overrides())
+
+
+@dataclass(frozen=True)
+class FaultFlags:
+    """Faults. Rates replace the scenario's; crashes, partitions and lossy links add to them."""
+
+    loss: Annotated[float | None, Option(metavar="P", help="Chance of missing a frame.")] = None
+    duplicate: Annotated[float | None, Option(metavar="P", help="Chance of a second copy.")] = None
+    reorder: Annotated[float | None, Option(metavar="P", help="Chance of being held back.")] = None
+    jitter: Annotated[float | None, Option(metavar="SECONDS", help="Most extra delay.")] = None
+    position_error: Annotated[
+        float | None, Option(metavar="DISTANCE", help="How wrong a node may be about its place.")
+    ] = None
+    collisions: Annotated[
+        bool | None, Option("--collisions/--no-collisions", help="Overlapping frames are lost.")
+    ] = None
+    link_loss: Annotated[
+        list[str] | None, Option(metavar="FROM,TO@P", help="Loss on one link, one way.")
+    ] = None
+    crash: Annotated[
+        list[str] | None, Option(metavar="ID@SECONDS[:RESTART]", help="Crash a node.")
+    ] = None
+    partition: Annotated[
+        list[str] | None, Option(metavar="ID,ID@SECONDS[:HEAL]", help="Cut nodes off.")
+    ] = None
+
+    def over(self, faults: "Faults") -> "Faults":
+        """The scenario's `faults` with these flags applied."""
+        from msgspec.structs import replace
+
+        from emulator.scenario.faults import Crash, LinkLoss, Partition
+
+        links, crashes, partitions = [*faults.links], [*faults.crashes], [*faults.partitions]
+        for text in self.link_loss or ():
+            ends, loss, extra = _timed(text, "--link-loss", "FROM,TO@P")
+            if ends.count(",") != 1 or extra is not None:
+                raise InputError(f"--link-loss is {text!r}, but must have the form FROM,TO@P")
+            sender, receiver = ends.split(",")
+            links.append(LinkLoss(sender, receiver, loss))
+        for text in self.crash or ():
+            crashes.append(Crash(*_timed(text, "--crash", "ID@SECONDS[:RESTART]")))
+        for text in self.partition or ():
+            ids, at, heal = _timed(text, "--partition", "ID,ID@SECONDS[:HEAL]")
+            partitions.append(Partition(tuple(ids.split(",")), at, heal))
+        rates = {k: v for k, v in vars(self).items() if isinstance(v, float | bool)}
+        return replace(
+            faults,
+            **rates,
+            links=tuple(links),
+            crashes=tuple(crashes),
+            partitions=tuple(partitions),
+        )
+
+
+def _timed(text: str, flag: str, form: str) -> tuple[str, float, float | None]:
+    """Split "WHO@FIRST[:SECOND]"."""
+    who, at, numbers = text.rpartition("@")
+    first, colon, second = numbers.partition(":")
+    start = _number(first if at else "", flag, text, form)
+    return who, start, _number(second, flag, text, form) if colon else None

@@ -1,0 +1,64 @@
+"""Where results go: JSON or a summary on standard output, and notes on standard error."""
+
+import os
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import typer
+
+from emulator.errors import InputError
+
+if TYPE_CHECKING:
+    from emulator.result import RunResult, SolveResult
+
+
+def show_notes(notes: Iterable[str]) -> None:
+    from emulator.views.text import printable
+
+    for note in notes:
+        print(f"Note: {printable(note)}", file=sys.stderr)
+
+
+def show_result(result: "RunResult | SolveResult", as_json: bool) -> None:
+    """Print a result, and exit with status 1 if it is not a complete, valid tree."""
+    show_notes(result.notes)
+    if as_json:
+        write(result.to_json())
+    else:
+        from emulator.views.summary import summary
+        from emulator.views.text import show
+
+        show(summary(result))
+    if not result.ok:
+        raise typer.Exit(1)
+
+
+def write(text: str, path: Path | None = None) -> None:
+    """Write UTF-8 to standard output, or to a file that is replaced whole or not at all."""
+    if path is None:
+        sys.stdout.flush()
+        sys.stdout.buffer.write(text.encode())
+        sys.stdout.buffer.flush()
+        return
+    try:
+        if path.exists() and not path.is_file():  # A device or a pipe cannot be replaced.
+            path.write_bytes(text.encode())
+            return
+        target = path.resolve()
+        draft = target.with_name(f".{target.name}.{os.getpid()}")
+        try:
+            draft.write_bytes(text.encode())
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+def refuse_overwrite(output: Path | None, *inputs: Path) -> None:
+    """An output file must not be one of the command's inputs."""
+    for path in inputs:
+        if output and output.is_file() and path.is_file() and output.samefile(path):
+            raise InputError(f"{output} is also the input, and would be overwritten")

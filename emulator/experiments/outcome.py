@@ -1,0 +1,81 @@
+"""Read the tree out of a finished run, taking no node's word for more than its own links."""
+
+from collections.abc import Mapping
+
+from emulator.network.journal import Journal
+from emulator.result import Reason, Tree
+from emulator.scenario.graph import Graph, reachable, two_way
+from emulator.scenario.model import Scenario
+from nodes.antenna.radio import Beam
+from nodes.notes import Links
+
+_OUTSIDE = Links(None, (), ())
+
+
+def agreed_tree(journal: Journal) -> tuple[Tree, list[str]]:
+    """The links from the source down that both ends agree on, and the disagreements.
+
+    After a finished run, a link counts only if the data packet crossed it. A disagreement that a
+    fault explains is not held against the protocol: a crashed child, or an orphan that has not
+    learnt of its fate. Nor is any in a run that was stopped half way.
+    """
+    scenario, links = journal.scenario, journal.links
+    finished = journal.ending == "finished"
+    parent: dict[str, str] = {}
+    beams: dict[str, tuple[Beam, ...]] = {}
+    complaints = []
+    order = [scenario.source]
+    for id in order:
+        own = links.get(id, _OUTSIDE)
+        if own.beams:
+            beams[id] = own.beams
+        for child in own.children:
+            says = links.get(child, _OUTSIDE).parent
+            if says != id or child in parent or child == scenario.source:
+                if child not in journal.ever_down:
+                    whose = "no parent" if says is None else f"the parent {says!r}"
+                    complaints.append(f"{id!r} lists the child {child!r}, which names {whose}")
+            elif finished and child not in journal.delivered:
+                complaints.append(f"the data packet did not reach {child!r} from {id!r}")
+            else:
+                parent[child] = id
+                order.append(child)
+    if scenario.faults.delays_only:
+        complaints += [
+            f"{id!r} names the parent {own.parent!r}, which does not list it"
+            for id, own in links.items()
+            if own.parent is not None and id not in links.get(own.parent, _OUTSIDE).children
+        ]
+    tree = Tree(dict(sorted(parent.items())), dict(sorted(beams.items())))
+    return tree, complaints if finished else []
+
+
+def false_claims(journal: Journal, unreached: list[str]) -> list[str]:
+    """Complain if the source thinks it reached a destination that the tree misses.
+
+    It cannot know of a node that crashed after sending its receipt.
+    """
+    if journal.finished is None or journal.ever_down:
+        return []
+    admitted = set(journal.finished.unreached)
+    return [f"the source claims to reach {id!r}" for id in unreached if id not in admitted]
+
+
+def explain(
+    scenario: Scenario, graph: Graph, journal: Journal, unreached: list[str]
+) -> Mapping[str, Reason]:
+    """Why each of these destinations was missed."""
+    if not unreached:
+        return {}
+    source, usable = scenario.source, two_way(graph)
+    in_range, both_ways = reachable(graph, source), reachable(usable, source)
+    undisturbed = journal.ending == "finished" and scenario.faults.delays_only
+
+    def reason(id: str) -> Reason:
+        if id in journal.down:
+            return "crashed"
+        if id not in both_ways:
+            return "one-way" if id in in_range else "out-of-range"
+        return "stranded" if undisturbed else "cut-off"
+
+    return {id: reason(id) for id in unreached}

@@ -1,0 +1,85 @@
+"""Everything that can happen in a run. A trace is these events, one JSON object a line."""
+
+from typing import Any, Literal
+
+from msgspec import Struct
+
+from emulator.result import Ending, RunResult
+from emulator.scenario.document import Document
+from nodes.antenna.radio import Beam
+from nodes.notes import Note
+
+TRACE_FORMAT = 1
+DropCause = Literal["loss", "partition", "collision", "down"]
+
+
+class _Event(Struct, frozen=True, tag_field="event", tag=str.lower):
+    time: float
+
+
+class Started(_Event, frozen=True):
+    """The first event. The scenario includes the faults."""
+
+    format: int
+    version: str
+    protocol: str
+    seed: int
+    scenario: Document
+
+
+class Sent(_Event, frozen=True):
+    """A node transmits. `frame` numbers the transmissions of the run from 1."""
+
+    frame: int
+    sender: str
+    to: tuple[str, ...] | None
+    type: str
+    phase: str
+    bytes: int
+    beam: Beam
+    fields: dict[str, Any]
+
+
+class Heard(_Event, frozen=True):
+    """A node inside the beam hears the frame, whether or not it is an addressee."""
+
+    frame: int
+    receiver: str
+
+
+class Dropped(_Event, frozen=True):
+    """A node inside the beam would have heard the frame now, but for a fault."""
+
+    frame: int
+    receiver: str
+    cause: DropCause
+
+
+class Noted(_Event, frozen=True):
+    """A node tells the observer something about itself."""
+
+    node: str
+    note: Note
+
+
+class Crashed(_Event, frozen=True):
+    node: str
+
+
+class Restarted(_Event, frozen=True):
+    node: str
+
+
+class Ended(_Event, frozen=True):
+    """The network stops."""
+
+    ending: Ending
+
+
+class Concluded(_Event, frozen=True):
+    """The last event: the verified result, with the oracle's verdict and without timing."""
+
+    result: RunResult
+
+
+Event = Started | Sent | Heard | Dropped | Noted | Crashed | Restarted | Ended | Concluded

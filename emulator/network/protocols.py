@@ -1,0 +1,119 @@
+"""Find a protocol by name, by entry point or in the user's file."""
+
+import importlib.util
+import inspect
+import pkgutil
+import sys
+from collections.abc import Mapping
+from importlib.metadata import entry_points
+from os import PathLike, fspath
+from pathlib import Path
+from typing import Any
+
+from emulator.errors import InputError, ProtocolError, unknown
+from emulator.network.blame import own_traceback
+from nodes.agent import Agent
+from nodes.protocols import PROTOCOLS
+from nodes.randomness import derive
+
+ENTRY_POINT_GROUP = "beamcast.protocols"
+
+ProtocolSpec = str | PathLike[str] | type[Agent]
+"""A name, "FILE.py", "FILE.py:Class" or the class itself."""
+
+
+def protocol_name(spec: ProtocolSpec) -> str:
+    """What results call it. A file goes by its name alone, wherever it lies."""
+    return spec.__name__ if isinstance(spec, type) else Path(spec).name
+
+
+def load_protocol(spec: ProtocolSpec, options: Mapping[str, Any] | None = None) -> type[Agent]:
+    """The agent class for `spec`, with its `options` set.
+
+    Raises:
+        InputError: There is no such protocol or option.
+        ProtocolError: The user's code raised on import.
+    """
+    protocol = spec if isinstance(spec, type) else _find(fspath(spec))
+    if not (isinstance(protocol, type) and issubclass(protocol, Agent)):
+        raise InputError(f"the protocol {protocol_name(spec)} is not a subclass of nodes.Agent")
+    if not options:
+        return protocol
+    values = dict(protocol.options)
+    for name, value in options.items():
+        if not values:
+            raise InputError(f"the protocol {protocol_name(spec)} has no options, so no {name!r}")
+        if name not in values:
+            raise InputError(unknown("protocol option", name, values))
+        values[name] = _like(protocol.options[name], name, value)
+    return type(protocol.__name__, (protocol,), {"options": values})
+
+
+def _like(default: Any, name: str, value: Any) -> Any:
+    """Read text from the command line as the type of the option's default."""
+    if not isinstance(value, str) or not isinstance(default, int | float):
+        return value
+    try:
+        if isinstance(default, bool):
+            return {"true": True, "false": False}[value.lower()]
+        return type(default)(value)
+    except (KeyError, ValueError):
+        kind = type(default).__name__
+        raise InputError(f"the option {name} is {value!r}, but must be of type {kind}") from None
+
+
+def _find(spec: str) -> Any:
+    if spec in PROTOCOLS:
+        return pkgutil.resolve_name(PROTOCOLS[spec])
+    file, _, name = spec.rpartition(":") if ".py:" in spec else (spec, "", "")
+    if file.endswith(".py"):
+        return _from_file(Path(file), name)
+    installed = entry_points(group=ENTRY_POINT_GROUP)
+    if spec not in installed.names:
+        raise InputError(unknown("protocol", spec, [*PROTOCOLS, *sorted(installed.names)]))
+    try:
+        return installed[spec].load()
+    except Exception as error:
+        raise ProtocolError(
+            f"the protocol {spec} failed to import\n{own_traceback(error)}"
+        ) from error
+
+
+def _from_file(path: Path, name: str) -> Any:
+    try:
+        source = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    # One module for each version of the file: an edit takes effect, a second run imports nothing.
+    module_name = f"beamcast_protocol_{derive(0, str(path.resolve()), source.hex()):x}"
+    if module_name not in sys.modules:
+        spec = importlib.util.spec_from_file_location(module_name, path)
+        assert spec
+        module = sys.modules[module_name] = importlib.util.module_from_spec(spec)
+        if (folder := str(path.resolve().parent)) not in sys.path:
+            sys.path.append(folder)  # As for a script, its neighbours can be imported.
+        try:
+            exec(compile(source, path, "exec"), vars(module))
+        except (Exception, SystemExit) as error:
+            del sys.modules[module_name]
+            raise ProtocolError(f"{path} failed to import\n{own_traceback(error)}") from error
+    agents = {
+        key: cls
+        for key, cls in inspect.getmembers(sys.modules[module_name], inspect.isclass)
+        if issubclass(cls, Agent) and cls.__module__ == module_name
+    }
+    if not agents:
+        raise InputError(f"{path} defines no subclass of nodes.TreeAgent or nodes.Agent")
+    if name:
+        if name not in agents:
+            raise InputError(f"{path}: {unknown('class', name, agents)}")
+        return agents[name]
+    leaves = {
+        cls: key
+        for key, cls in agents.items()
+        if not any(other is not cls and issubclass(other, cls) for other in agents.values())
+    }
+    if len(leaves) > 1:
+        first, *_ = names = list(leaves.values())
+        raise InputError(f"{path} defines {' and '.join(names)}; name one, as in {path}:{first}")
+    return next(iter(leaves))

@@ -1,0 +1,41 @@
+"""Show a search's best tree and its bound closing in on each other, on standard error."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich.text import Text
+
+from emulator.oracle.problem import Progress
+from emulator.result import finite
+from emulator.views.text import console, number
+
+_QUIET_SECONDS = 1.0
+"""Piped, a search prints at most one line in this time, so a quick one prints none."""
+
+
+@contextmanager
+def convergence() -> Iterator[Progress]:
+    """A progress function: one live line in a terminal, and now and then a plain line if piped."""
+    errors = console(stderr=True)
+    status = errors.status("", spinner="line")
+    start = last = time.monotonic()
+
+    def show(best: float | None, bound: float | None) -> None:
+        nonlocal last
+        line = "no tree yet" if best is None else f"best {number(finite(best))}"
+        if finite(bound) is not None:
+            line += f", bound {number(bound)}"
+        if best and bound and finite(best) and finite(bound):
+            line += f", gap {1 - min(best, bound) / max(best, bound):.2%}"
+        if errors.is_terminal:
+            status.update(Text(f"Searching: {line}  (Ctrl-C stops)"))
+            status.start()
+        elif (now := time.monotonic()) - last >= _QUIET_SECONDS:
+            last = now
+            errors.print(f"{now - start:6.1f} s  {line}")
+
+    try:
+        yield show
+    finally:
+        status.stop()

@@ -1,0 +1,156 @@
+"""A result in words and tables."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from rich.console import Group, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from emulator.result import REASONS, Ending, Result, RunResult, SolveResult, Traffic, Verdict
+from emulator.views.text import number, printable, share
+
+_ENDINGS: dict[Ending, str] = {
+    "finished": "the source finished",
+    "deadlock": "deadlock: the network fell idle before the source finished",
+    "source-crashed": "the source crashed",
+    "event-budget": "stopped at the event budget before the source finished",
+}
+_MOST_LISTED = 20
+
+Row = tuple[str, str] | tuple[str, str, str]
+"""A label, its text, and perhaps a style."""
+
+
+def summary(result: RunResult | SolveResult) -> RenderableType:
+    """The figures of a tree and, for a run, what it cost in messages."""
+    if isinstance(result, RunResult):
+        name, rows = result.protocol, [*_tree_rows(result), *_run_rows(result)]
+    else:
+        name, rows = result.algorithm, [*_tree_rows(result), *_solve_rows(result)]
+    scenario = result.scenario
+    wanted = len(scenario.destinations or ())
+    title = Text(printable(f"{name} on {len(scenario.nodes)} nodes: "), style="bold")
+    title.append(
+        f"{wanted - len(result.unreached)} of {wanted} destinations reached",
+        style="green" if result.ok else "red",
+    )
+    facts = Table.grid(padding=(0, 2))
+    facts.add_column(style="cyan", no_wrap=True)
+    facts.add_column(overflow="fold")
+    for label, text, *style in rows:
+        facts.add_row(label, Text(printable(text), *style))
+    if isinstance(result, RunResult):
+        return Group(title, facts, "", _traffic(result))
+    return Group(title, facts)
+
+
+def verdict_words(verdict: Verdict) -> str:
+    """The oracle's judgement in one sentence. It says "optimal" only with a proof."""
+    because = f" ({verdict.proof})" if verdict.proof else ""
+    if verdict.optimal:
+        return f"optimal{because}"
+    if verdict.tree is None and verdict.proved:
+        return f"no tree reaches every destination{because}"
+    if verdict.proved:
+        best = f"the proved optimum {number(verdict.value)}{because}"
+    else:
+        found = "no tree found" if verdict.tree is None else f"best found {number(verdict.value)}"
+        best = f"the bound {number(verdict.bound)}; not proved, {found}"
+    if verdict.ratio is None:
+        return f"a complete tree has {best}"
+    if verdict.objective == "lifetime" or not verdict.ratio:
+        return f"{share(verdict.ratio)} of {best}"
+    return f"{1 / verdict.ratio - 1:.2%} above {best}"
+
+
+def _tree_rows(result: Result) -> Iterator[Row]:
+    if result.tree.parent or not result.unreached:
+        partial = " (of the partial tree)" if result.unreached else ""
+        if result.scenario.links is None:
+            yield "Lifetime", number(result.lifetime) + partial, "bold"
+            if result.bottleneck is not None:
+                yield "Bottleneck", result.bottleneck
+        beams = sum(map(len, result.tree.beams.values()))
+        yield (
+            "Total power",
+            f"{number(result.total_power)} (relays {len(result.tree.beams)}, beams {beams})",
+        )
+        if result.interference is not None:
+            yield "Interference", number(result.interference)
+        yield "Depth", str(result.depth)
+    for reason, words in REASONS.items():
+        if ids := [id for id in result.unreached if result.reasons.get(id) == reason]:
+            yield "Unreached", f"{_some(ids)} - {words}", "red"
+    for violation in result.violations[:_MOST_LISTED]:
+        yield "Invalid", violation, "red"
+    if len(result.violations) > _MOST_LISTED:
+        yield "Invalid", f"and {len(result.violations) - _MOST_LISTED} more", "red"
+
+
+def _run_rows(result: RunResult) -> Iterator[Row]:
+    if result.ending != "finished":
+        yield "Ending", _ENDINGS[result.ending], "red"
+    if result.oracle:
+        yield "Oracle", verdict_words(result.oracle), "bold"
+        if limiting := result.oracle.details.get("limiting_nodes"):
+            yield "Limited by", _some(limiting)
+    if rounds := [f"{n} {phase}" for phase, n in result.rounds.items() if phase != "data"]:
+        yield "Rounds", ", ".join(rounds)
+    if result.attempts > 1:
+        yield "Attempts", str(result.attempts)
+    yield from _details(result.details)
+    yield "Virtual time", f"{result.virtual_time:.4g} s"
+    yield "Links |A|", f"{result.arcs:,}"
+
+
+def _solve_rows(result: SolveResult) -> Iterator[Row]:
+    because = f" ({result.proof})" if result.proof else ""
+    if result.proved:
+        claim = "no tree reaches every destination" if result.unreached else "optimal"
+        yield "Proved", claim + because, "bold"
+    elif result.bound is not None:
+        field = {"energy": "total_power"}.get(result.objective, result.objective)
+        value, gap = getattr(result, field), ""
+        if value and result.ok:
+            gap = f", gap {1 - min(value, result.bound) / max(value, result.bound):.2%}"
+        yield "Bound", f"{number(result.bound)}{gap}; not proved optimal", "bold"
+    yield from _details(result.details)
+
+
+def _details(details: dict[str, Any]) -> Iterator[Row]:
+    """The plain ones. Tables and series are for the JSON."""
+    for name, value in details.items():
+        label = printable(name)
+        if isinstance(value, bool):
+            yield label, "yes" if value else "no"
+        elif isinstance(value, int | str):
+            yield label, str(value)
+        elif isinstance(value, float):
+            yield label, number(value)
+        elif isinstance(value, list) and value and all(isinstance(v, str) for v in value):
+            yield label, _some(value)
+
+
+def _some(ids: list[str]) -> str:
+    more = f" and {len(ids) - _MOST_LISTED} more" if len(ids) > _MOST_LISTED else ""
+    return ", ".join(ids[:_MOST_LISTED]) + more
+
+
+def _traffic(result: RunResult) -> Table:
+    table = Table(box=None, pad_edge=False, header_style="cyan")
+    table.add_column("Messages")
+    for heading in ("Transmissions", "Receptions", "Bytes", "Control energy"):
+        table.add_column(heading, justify="right")
+
+    def add(label: str, traffic: Traffic, style: str) -> None:
+        counts = (traffic.transmissions, traffic.receptions, traffic.bytes)
+        cells = [f"{count:,}" for count in counts]
+        table.add_row(Text(printable(label)), *cells, number(traffic.energy), style=style)
+
+    for phase, traffic in result.messages.by_phase.items():
+        add(phase, traffic, "bold")
+        for kind, part in traffic.by_type.items():
+            add(f"  {kind}", part, "")
+    add("total", result.messages, "bold")
+    return table

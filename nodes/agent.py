@@ -1,0 +1,214 @@
+"""The base class of every protocol.
+
+An agent is an asyncio task. Its coroutine `run` tells the story of the protocol, and may wait with
+`receive`, `collect`, `asyncio.sleep` or anything else that asyncio offers. Messages that need no
+story go to plain callbacks marked with `@on`, which cost no task switch.
+
+Most protocols extend `nodes.TreeAgent`, which adds the tree, recovery and the data packet.
+"""
+
+import asyncio
+import inspect
+from collections.abc import Callable, Coroutine, Iterable
+from typing import Any, ClassVar, TypeVar
+
+from nodes.antenna.radio import Beam, Neighbour
+from nodes.discovery import discovery_time
+from nodes.link import Link, Upcalls
+from nodes.mailbox import Mailbox
+from nodes.messages import Message
+from nodes.notes import Discovered, Finished, Note, Remark, StartedOver
+from nodes.port import Port
+from nodes.reliable import ReliableLink
+
+M = TypeVar("M", bound=Message)
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def on(kind: type[Message]) -> Callable[[F], F]:
+    """Mark a method `(self, message, sender)` to be called for each message of this type.
+
+    A coroutine that is already waiting for the message gets it too, but it is not kept for later.
+    """
+
+    def mark(method: F) -> F:
+        if inspect.iscoroutinefunction(method):
+            raise TypeError(
+                f"{method.__name__} is async, but a handler cannot wait;"
+                " use `receive` in your coroutine, or `self.spawn` from a plain handler"
+            )
+        method.__dict__["handles"] = kind
+        return method
+
+    return mark
+
+
+def marked(cls: type, mark: str) -> dict[type[Message], Callable[..., Any]]:
+    """The methods of `cls` that carry `mark`, by message type. An override inherits the mark."""
+    return {
+        member.__dict__[mark]: getattr(cls, name)
+        for base in reversed(cls.__mro__)
+        for name, member in vars(base).items()
+        if inspect.isfunction(member) and mark in member.__dict__
+    }
+
+
+class Agent:
+    """One node. It knows its `profile`, its clock, its `random` stream and what it hears.
+
+    Keep your state in attributes set by `setup`, not by `__init__`: after a fault the source can
+    start over, which calls `setup` and `run` again.
+
+    Attributes:
+        objective: By which oracle the protocol is judged: lifetime, energy or interference.
+        options: Settings of the protocol by name, with their defaults. `--set` overrides them.
+    """
+
+    objective: ClassVar[str] = "lifetime"
+    options: ClassVar[dict[str, Any]] = {}
+    _handlers: ClassVar[dict[type[Message], Callable[..., Any]]] = {}
+
+    def __init_subclass__(cls) -> None:
+        cls._handlers = marked(cls, "handles")
+
+    def __init__(self, port: Port) -> None:
+        self._port = port
+        self.profile = port.profile
+        self.id = port.profile.id
+        self.radio = port.profile.radio
+        self.is_source = port.profile.is_source
+        self.is_destination = port.profile.is_destination
+        self.settings = port.settings
+        self.random = port.random
+        upcalls = Upcalls(self._dispatch, self._neighbour_lost, self._attempt_began)
+        self._link = (ReliableLink if port.settings.reliable else Link)(port, upcalls)
+        self.frame_received = self._link.frame_received
+        self._tasks: dict[asyncio.Task[Any], None] = {}
+        self._discovery_ends: float | None = None
+        self._discovered = False
+        self._mailbox = Mailbox()
+
+    # What a protocol defines
+
+    def setup(self) -> None:
+        """Set the protocol's state. Called before `run`, and before any handler."""
+
+    async def run(self) -> None:
+        """The story of this node. The run ends when the source calls `finish`."""
+        raise NotImplementedError(f"{type(self).__name__} does not define `async def run(self)`")
+
+    def neighbour_lost(self, id: str) -> None:
+        """Called when the link layer gives up on a neighbour."""
+
+    # What it knows
+
+    @property
+    def now(self) -> float:
+        """Seconds on the virtual clock."""
+        return self._port.now()
+
+    @property
+    def neighbours(self) -> list[Neighbour]:
+        """The two-way neighbours found by `discover` and not lost since, nearest first."""
+        lost = self._link.lost
+        return [node for node in self._link.table.nearest_first() if node.id not in lost]
+
+    async def discover(self) -> None:
+        """Sweep the circle with beacons, and wait until the neighbours' have been heard."""
+        if self._discovery_ends is None:
+            self._discovery_ends = self.now + discovery_time(self.settings)
+            self._link.send_beacons()
+        if not self._discovered:
+            await asyncio.sleep(self._discovery_ends - self.now)
+            self._discovered = True
+            self.publish(Discovered(tuple(self._link.table.by_id)))
+
+    # Sending
+
+    def send(self, to: str | Iterable[str], message: Message) -> None:
+        """Send to one or more neighbours. Each gets it exactly once, unless it is lost."""
+        self._link.send((to,) if isinstance(to, str) else tuple(to), message)
+
+    def broadcast(self, message: Message) -> None:
+        """Send to every neighbour, with the same promise as `send`."""
+        self._link.broadcast(message)
+
+    def transmit(self, beam: Beam, message: Message) -> None:
+        """Send one raw frame to whoever is in `beam`. See `Radio.beam` and `Radio.sweep`."""
+        self._link.transmit(beam, message)
+
+    # Receiving
+
+    async def receive(
+        self, *kinds: type[M], where: Callable[[M], bool] | None = None
+    ) -> tuple[M, str]:
+        """Wait for a message of one of these types, and return it with its sender.
+
+        Messages that came earlier count too. Those that fail `where` are left for later.
+        """
+        return await self._mailbox.receive(kinds, where)
+
+    async def collect(self, kind: type[M], senders: Iterable[str]) -> dict[str, M]:
+        """Wait for one message from each of these neighbours. Those that are lost are left out."""
+        waiting = {id: None for id in senders if id not in self._link.lost}
+        if not waiting:
+            return {}
+        self._link.watch(waiting)
+        return await self._mailbox.collect(kind, waiting)
+
+    def unread(self, kind: type[M]) -> list[tuple[M, str]]:
+        """The messages of this type that are waiting, with their senders. They stay unread."""
+        return self._mailbox.peek(kind)
+
+    # Telling the observer
+
+    def publish(self, note: Note) -> None:
+        """Put a note in the journal. No node can read it."""
+        self._port.publish(note)
+
+    def log(self, text: str) -> None:
+        """Put a line in the trace and the monitor's event log."""
+        self.publish(Remark(text))
+
+    def finish(self, unreached: Iterable[str] = (), **details: Any) -> None:
+        """At the source: end the run. `details` go into the result."""
+        if not self.is_source:
+            raise RuntimeError("only the source can finish")
+        self.publish(Finished(tuple(unreached), details))
+
+    # Life cycle
+
+    def spawn(self, coroutine: Coroutine[Any, Any, Any]) -> asyncio.Task[Any]:
+        """Run another task, which ends when the node crashes or starts over."""
+        task = asyncio.get_running_loop().create_task(coroutine)
+        self._tasks[task] = None
+        task.add_done_callback(self._tasks.pop)
+        return task
+
+    def start(self) -> None:
+        """Called by the transport when the node boots."""
+        self.setup()
+        self.spawn(self.run())
+
+    def stop(self) -> None:
+        """Called by the transport when the node crashes or the run ends."""
+        self._link.close()
+        for task in self._tasks:
+            task.cancel()
+
+    def _dispatch(self, message: Message, sender: str) -> None:
+        kind, mailbox = type(message), self._mailbox
+        if handler := self._handlers.get(kind):
+            handler(self, message, sender)
+        if not (mailbox.takers.get(kind) and mailbox.offer(message, sender)) and not handler:
+            mailbox.keep(message, sender)
+
+    def _neighbour_lost(self, id: str) -> None:
+        self._mailbox.give_up_on(id)
+        self.neighbour_lost(id)
+
+    def _attempt_began(self) -> None:
+        self.stop()
+        self._mailbox = Mailbox()
+        self.publish(StartedOver())
+        self.start()

@@ -1,0 +1,81 @@
+"""Beams for control messages, where few transmissions matter more than little power."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+
+from nodes.antenna.cover import Cover, Lobe, lobe_over
+from nodes.antenna.radio import FULL_CIRCLE, Beam, Neighbour, Radio, angle_between
+
+
+def partition(radio: Radio, nodes: Iterable[Neighbour]) -> list[Lobe]:
+    """Share `nodes`, each within reach, among few beams. There may be more than K."""
+    nodes = list(nodes)
+    if not nodes:
+        return []
+    if whole := lobe_over(radio, nodes):
+        return [whole]
+    groups = _by_sector(radio, nodes) if radio.sectors else _by_sweep(radio, nodes)
+    lobes: list[Lobe] = []
+    for group in groups:
+        lobe = lobe_over(radio, group)
+        # Rounding can put a group just beyond the limits; its members fit one by one.
+        lobes += [lobe] if lobe else filter(None, (lobe_over(radio, [node]) for node in group))
+    return lobes
+
+
+def nearest_that_fit(radio: Radio, nodes: Sequence[Neighbour]) -> Cover:
+    """A cover, by at most K beams, of a long prefix of `nodes`, which come nearest first."""
+    count = bisect_right(
+        range(1, len(nodes) + 1), radio.beams, key=lambda n: len(partition(radio, nodes[:n]))
+    )
+    return Cover(radio, tuple(partition(radio, nodes[:count])))
+
+
+def padded(radio: Radio, lobe: Lobe, margin: float) -> Beam:
+    """The lobe's beam, grown to cover all points within `margin` of its members, as far as the
+    radio allows. Range comes before width."""
+    beam = lobe.beam
+    distance = max(beam.range, min(beam.range + margin, radio.reach(beam.width)))
+    width = beam.width
+    if margin and not radio.sectors:
+        half = max(
+            angle_between(node.bearing, beam.direction)
+            + (math.degrees(math.asin(margin / node.distance)) if node.distance > margin else 180)
+            for node in lobe.members
+        )
+        affordable = FULL_CIRCLE * (radio.reach(FULL_CIRCLE) / distance) ** radio.alpha
+        width = max(width, min(2 * half, affordable, radio.max_beamwidth))
+    return radio.beam(beam.direction, width, distance)
+
+
+def _by_sweep(radio: Radio, nodes: list[Neighbour]) -> list[list[Neighbour]]:
+    """Turn once around from the farthest node, and close each beam when it is full."""
+    start = max(nodes, key=lambda node: node.distance).bearing
+    groups: list[list[Neighbour]] = []
+    first = distance = 0.0
+    for angle, _, node in sorted(((n.bearing - start) % FULL_CIRCLE, n.id, n) for n in nodes):
+        distance = max(distance, node.distance)
+        width = max(angle - first, radio.min_beamwidth)
+        if groups and width <= radio.max_beamwidth and radio.affords(radio.power(distance, width)):
+            groups[-1].append(node)
+        else:
+            groups.append([node])
+            first, distance = angle, node.distance
+    return groups
+
+
+def _by_sector(radio: Radio, nodes: list[Neighbour]) -> list[list[Neighbour]]:
+    """Take the sector that reaches most of those left, again and again."""
+    groups = []
+    while nodes:
+        options = (
+            [n for n in nodes if s.faces(n) and radio.affords(radio.power(n.distance, s.width))]
+            for s in radio.sectors
+        )
+        group = max(options, key=len)
+        assert group, "every neighbour is within reach"
+        groups.append(group)
+        done = {node.id for node in group}
+        nodes = [node for node in nodes if node.id not in done]
+    return groups

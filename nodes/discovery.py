@@ -1,0 +1,67 @@
+"""Neighbour discovery: every node sweeps the circle with narrow, full-power beacons.
+
+A beacon proves that its sender reaches the hearer, and its position tells the hearer whether it
+can reach back. So both ends of a two-way link learn of it with no reply, and a one-way link enters
+neither table.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import ClassVar
+
+from nodes.antenna.radio import Beam, Neighbour, polar
+from nodes.messages import Message
+from nodes.port import Port
+from nodes.profile import LinkSettings, Profile
+
+_SWEEP_TIME = 0.01
+_SLOTS_PER_SWEEP = 2000
+"""Where frames collide, a sweep lasts this many frame times, and its beacons are scattered."""
+
+
+class Beacon(Message):
+    """I am here, with this much energy."""
+
+    phase: ClassVar[str] = "discovery"
+    x: float
+    y: float
+    energy: float
+
+
+class NeighbourTable:
+    """The nodes that this one has heard and can reach."""
+
+    def __init__(self, profile: Profile) -> None:
+        self._profile = profile
+        self.by_id: dict[str, Neighbour] = {}
+
+    def learn(self, id: str, x: float, y: float, energy: float) -> bool:
+        """Record a node that was heard. Returns whether the link to it is two-way."""
+        if id not in self.by_id:
+            own = self._profile
+            node = Neighbour(id, *polar(x - own.x, y - own.y), energy)
+            if own.radio.link_power(node) == math.inf:
+                return False
+            self.by_id[id] = node
+        return True
+
+    def nearest_first(self) -> list[Neighbour]:
+        return sorted(self.by_id.values(), key=lambda node: (node.distance, node.id))
+
+
+def discovery_time(settings: LinkSettings) -> float:
+    """How long after it starts a node has heard every beacon that it is going to hear."""
+    return settings.sweeps * _sweep_time(settings) + 1.5 * settings.hop_time
+
+
+def beacon_times(port: Port) -> Iterator[tuple[float, Beam]]:
+    """When, from now, to send a beacon on which beam."""
+    beams, period = port.profile.radio.sweep(), _sweep_time(port.settings)
+    for turn in range(port.settings.sweeps):
+        for index, beam in enumerate(beams):
+            offset = port.random.random() if port.settings.slot else 0.0
+            yield period * (turn + (index + offset) / len(beams)), beam
+
+
+def _sweep_time(settings: LinkSettings) -> float:
+    return max(_SWEEP_TIME, settings.slot * _SLOTS_PER_SWEEP)

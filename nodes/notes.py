@@ -1,0 +1,69 @@
+"""What a node tells the observer. Notes go to the journal; no other node ever sees one."""
+
+from typing import Any
+
+from msgspec import Struct
+
+from nodes.antenna.radio import Beam
+
+
+class _Note(Struct, frozen=True, tag_field="note", tag=str.lower):
+    pass
+
+
+class Discovered(_Note, frozen=True):
+    """Discovery is over, and found these two-way neighbours."""
+
+    neighbours: tuple[str, ...]
+
+
+class Links(_Note, frozen=True):
+    """The node's place in the tree is now this."""
+
+    parent: str | None
+    children: tuple[str, ...]
+    beams: tuple[Beam, ...]
+
+
+class Round(_Note, frozen=True):
+    """The source begins a round. `weight` is w_min, or in `improvement` the weight to beat."""
+
+    phase: str
+    weight: float | None = None
+
+
+class Bottleneck(_Note, frozen=True):
+    """The source has learnt which node dies first."""
+
+    node: str
+    weight: float
+
+
+class StartedOver(_Note, frozen=True):
+    """The node forgets its part in the tree, since the source has begun a new attempt."""
+
+
+class Lost(_Note, frozen=True):
+    """The node has given up on a neighbour."""
+
+    neighbour: str
+
+
+class Delivered(_Note, frozen=True):
+    """The data packet has arrived here over the chosen beams."""
+
+
+class Remark(_Note, frozen=True):
+    """Free text for the event log."""
+
+    text: str
+
+
+class Finished(_Note, frozen=True):
+    """The source is done, and knows that it missed these destinations."""
+
+    unreached: tuple[str, ...] = ()
+    details: dict[str, Any] = {}
+
+
+Note = Discovered | Links | Round | Bottleneck | StartedOver | Lost | Delivered | Remark | Finished

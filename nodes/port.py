@@ -1,0 +1,36 @@
+"""The whole of a node's contact with the world."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from random import Random
+
+from nodes.antenna.radio import Beam
+from nodes.messages import Frame
+from nodes.notes import Note
+from nodes.profile import LinkSettings, Profile
+
+
+@dataclass(frozen=True, slots=True)
+class Port:
+    """What a transport gives an agent. In return it calls `Agent.frame_received`.
+
+    Attributes:
+        random: This node's own stream, derived from the seed and its id.
+        now: The time in seconds. It is also the time of the running asyncio loop.
+        call_later: A light timer for the link layer. It cannot be cancelled, and does not count
+            as work when the transport looks for a deadlock.
+        transmit: Send a frame on a beam. Raises `BeamError` if the radio cannot form the beam.
+        publish: Tell the observer something.
+    """
+
+    profile: Profile
+    settings: LinkSettings
+    random: Random
+    now: Callable[[], float]
+    call_later: Callable[[float, Callable[[], None]], None]
+    transmit: Callable[[Beam, Frame], None]
+    publish: Callable[[Note], None]
+
+
+class BeamError(ValueError):
+    """A node tried to send on a beam that its radio cannot form."""

@@ -1,0 +1,285 @@
+"""The link layer for a channel with faults: acknowledgements, retries and failure detection.
+
+Three ideas keep the protocols above it simple.
+
+* Losing is mutual. A node gives up on a neighbour that does not answer, or that has restarted. It
+  then refuses that neighbour's frames, so the neighbour gives up too and nobody waits for ever.
+* Waiting is watched. A silent neighbour that the agent is waiting for is probed now and then.
+* Attempts do not mix. Each frame names the source's attempt. A frame from a newer attempt resets
+  the node that hears it, and one from an older attempt is discarded. A lost neighbour that has been
+  heard again is taken back at the next attempt, but only a few times, so that attempts run out.
+"""
+
+import asyncio
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field
+from functools import partial
+from typing import ClassVar
+
+from nodes.antenna.radio import Beam
+from nodes.discovery import Beacon, discovery_time
+from nodes.link import Link, Upcalls
+from nodes.messages import Frame, Header, Message
+from nodes.notes import Lost
+from nodes.port import Port
+from nodes.profile import LinkSettings
+
+_PARDONS = 2
+_LONGEST_BACKOFF = 8
+"""The most by which the wait for an acknowledgement is stretched, in round trips."""
+_CONTENTION_SLOTS = 32
+_PROBE_ROUND_TRIPS = 12
+
+
+class Ack(Message):
+    """I heard frame `sequence` of the life you began at `boot`. If `refused`, I have lost you."""
+
+    phase: ClassVar[str] = "link"
+    sequence: int
+    boot: float
+    refused: bool
+
+
+class Probe(Message):
+    """Are you there?"""
+
+    phase: ClassVar[str] = "link"
+
+
+def round_trip(settings: LinkSettings) -> float:
+    """How long a sender waits for an acknowledgement at first."""
+    return 2.2 * settings.hop_time + 2 * _CONTENTION_SLOTS * settings.slot
+
+
+def detection_time(settings: LinkSettings) -> float:
+    """A generous bound on how long a node waits for a dead neighbour."""
+    return round_trip(settings) * (2 * _PROBE_ROUND_TRIPS + 2 * _LONGEST_BACKOFF * settings.tries)
+
+
+def _crowding(addressees: Collection[str]) -> float:
+    """By how much addressees stretch their back-off, so that their acknowledgements fit in."""
+    return 1 + len(addressees) / 2
+
+
+@dataclass(slots=True)
+class _Peer:
+    boot: float
+    heard: float = 0.0
+    pardons: int = _PARDONS
+    is_back: bool = False
+    probing: bool = False
+
+
+@dataclass(slots=True)
+class _Pending:
+    """A message that some addressees have not acknowledged yet."""
+
+    message: Message
+    waiting: list[str]
+    beam: Beam | None
+    most_tries: int
+    on_end: Callable[[list[str]], None]
+    tries: int = field(default=0, init=False)
+
+
+class ReliableLink(Link):
+    def __init__(self, port: Port, upcalls: Upcalls) -> None:
+        super().__init__(port, upcalls)
+        self._upcalls = upcalls
+        self._settings = port.settings
+        self._round_trip = round_trip(port.settings)
+        self._boot = self._attempt_heard = port.now()
+        self._attempt = self._boot if port.profile.is_source else 0.0
+        self._peers: dict[str, _Peer] = {}
+        self._pending: dict[int, _Pending] = {}
+        self._watched: list[Collection[str]] = []
+        self._patrolling = False
+        self._air_free = 0.0
+
+    # Sending
+
+    def transmit(self, beam: Beam, message: Message) -> None:
+        sequence = 0 if type(message) is Beacon else self._next_sequence()
+        self._emit(beam, Frame(self._id, None, message, sequence, self._header()))
+
+    def send(self, to: Collection[str], message: Message, beam: Beam | None = None) -> None:
+        alive = [id for id in to if id not in self.lost]
+        self._start(_Pending(message, alive, beam, self._settings.tries, self._lose_all))
+
+    def broadcast(self, message: Message) -> None:
+        self.send(self.table.by_id, message)
+
+    async def unanswered(
+        self, probe: Probe, ids: Collection[str], beam: Beam | None = None
+    ) -> list[str]:
+        """Probe `ids` a few times, and return those that stay silent. They are not given up."""
+        result: asyncio.Future[list[str]] = asyncio.get_running_loop().create_future()
+
+        def on_end(silent: list[str]) -> None:
+            if not result.done():
+                result.set_result(silent)
+
+        self._start(_Pending(probe, list(ids), beam, self._settings.sweeps + 1, on_end))
+        return await result
+
+    def _start(self, pending: _Pending) -> None:
+        sequence = self._next_sequence()
+        self._pending[sequence] = pending
+        self._try(sequence)
+
+    def _try(self, sequence: int) -> None:
+        if (pending := self._pending.get(sequence)) is None:
+            return
+        if not pending.waiting or pending.tries == pending.most_tries:
+            self._pending.pop(sequence).on_end(pending.waiting)
+            return
+        header = self._header(retry=pending.tries > 0)
+        stretch = min(1.3**pending.tries, _LONGEST_BACKOFF)
+        waiting = pending.waiting
+        for beam, ids in [(pending.beam, tuple(waiting))] if pending.beam else self._aim(waiting):
+            self._emit(beam, Frame(self._id, ids, pending.message, sequence, header), stretch)
+        pending.tries += 1
+        queued = max(0.0, self._air_free - self._port.now())
+        queued += self._settings.slot * _CONTENTION_SLOTS * _crowding(waiting)
+        self._port.call_later(queued + self._round_trip * stretch, partial(self._try, sequence))
+
+    def _emit(self, beam: Beam, frame: Frame, stretch: float = 1.0) -> None:
+        """Transmit at once or, where frames collide, in turn and after a random back-off."""
+        port, slot = self._port, self._settings.slot
+        if not slot:
+            port.transmit(beam, frame)
+            return
+        window = 0 if type(frame.message) is Beacon else _CONTENTION_SLOTS * stretch
+        start = max(port.now(), self._air_free) + slot * window * port.random.random()
+        self._air_free = start + slot
+        port.call_later(start - port.now(), partial(port.transmit, beam, frame))
+
+    def _header(self, retry: bool = False) -> Header:
+        own = self._port.profile
+        return Header(self._boot, self._attempt, own.x, own.y, own.energy, retry)
+
+    # Receiving
+
+    def frame_received(self, frame: Frame) -> None:
+        if frame.to is not None and self._id not in frame.to:
+            return
+        header, sender, message = frame.header, frame.sender, frame.message
+        assert header, "every node of a deployment runs the same link layer"
+        if not self._recognise(sender, header):
+            return
+        if header.attempt > self._attempt:
+            self._enter(header.attempt)
+        if isinstance(message, Ack):
+            self._acknowledged(sender, message)
+            return
+        if frame.to is not None:
+            ack = Ack(frame.sequence, header.boot, refused=sender in self.lost)
+            for beam, ids in self._aim((sender,)):
+                self._emit(beam, Frame(self._id, ids, ack, 0, self._header()), _crowding(frame.to))
+        if (
+            not isinstance(message, Beacon | Probe)
+            and header.attempt == self._attempt
+            and sender not in self.lost
+            and self._is_new(frame)
+        ):
+            self._deliver(message, sender)
+
+    def _recognise(self, sender: str, header: Header) -> bool:
+        """Note that `sender` is alive. False if it is out of reach or the frame is outdated."""
+        if not self.table.learn(sender, header.x, header.y, header.energy):
+            return False
+        now, peer = self._port.now(), self._peers.get(sender)
+        if peer is None or header.boot > peer.boot:
+            self._peers[sender] = _Peer(header.boot)
+            self._seen.pop(sender, None)
+            if peer:
+                self._lose(sender)
+            elif now > self._boot + discovery_time(self._settings):
+                self.unsettled = True
+            if header.boot > self._boot:
+                self._probe(sender)  # It started late, so it has missed our beacons.
+            peer = self._peers[sender]
+        elif header.boot < peer.boot:
+            return False
+        peer.heard = now
+        if sender in self.lost and peer.pardons:
+            peer.is_back = self.unsettled = True
+        return True
+
+    def _acknowledged(self, sender: str, ack: Ack) -> None:
+        pending = self._pending.get(ack.sequence)
+        if pending and ack.boot == self._boot and sender in pending.waiting:
+            pending.waiting.remove(sender)
+            if not pending.waiting:
+                self._try(ack.sequence)
+            if ack.refused:
+                self._lose(sender)
+
+    # Failure detection
+
+    def watch(self, ids: Collection[str]) -> None:
+        self._watched.append(ids)
+        if not self._patrolling:
+            self._patrolling = True
+            self._port.call_later(self._round_trip * _PROBE_ROUND_TRIPS, self._patrol)
+
+    async def recheck(self) -> None:
+        doubtful = [id for id, peer in self._peers.items() if id in self.lost and peer.pardons]
+        if doubtful:
+            await self.unanswered(Probe(), doubtful)
+
+    def _patrol(self) -> None:
+        interval = self._round_trip * _PROBE_ROUND_TRIPS
+        self._watched = [ids for ids in self._watched if ids]
+        for id in [id for ids in self._watched for id in ids]:
+            if self._port.now() - self._peers[id].heard >= interval / 2:
+                self._probe(id)
+        self._patrolling = bool(self._watched)
+        if self._patrolling:
+            self._port.call_later(interval, self._patrol)
+
+    def _probe(self, id: str) -> None:
+        peer = self._peers[id]
+
+        def on_end(silent: list[str]) -> None:
+            peer.probing = False
+            self._lose_all(silent)
+
+        if not peer.probing:
+            peer.probing = True
+            self._start(_Pending(Probe(), [id], None, self._settings.tries, on_end))
+
+    def _lose_all(self, ids: list[str]) -> None:
+        attempt = self._attempt
+        for id in ids:
+            if attempt == self._attempt:
+                self._lose(id)
+
+    def _lose(self, id: str) -> None:
+        if id not in self.lost:
+            self.lost.add(id)
+            # It was alive in this attempt, so it may have taken a branch with it.
+            self.unsettled |= self._peers[id].heard >= self._attempt_heard
+            self._port.publish(Lost(id))
+            self._upcalls.neighbour_lost(id)
+
+    # Attempts
+
+    def begin_attempt(self) -> None:
+        self._enter(max(self._port.now(), self._attempt + 1e-9))
+
+    def close(self) -> None:
+        self._pending.clear()
+        self._watched.clear()
+
+    def _enter(self, attempt: float) -> None:
+        self.close()
+        self._attempt, self._attempt_heard = attempt, self._port.now()
+        self.unsettled = False
+        for id, peer in self._peers.items():
+            peer.probing = False
+            if peer.is_back:
+                peer.is_back = False
+                peer.pardons -= 1
+                self.lost.discard(id)
+        self._upcalls.attempt_began()

@@ -1,0 +1,201 @@
+"""The base class of protocols that build a multicast tree.
+
+A protocol defines `build`, which runs on every node and sets its `parent` and `cover`. When it
+returns at the source, the tree is taken as done, and one data packet travels over the chosen beams
+and is receipted. When it returns elsewhere, the node goes on to serve its parent's requests.
+
+Recovery is the same for every protocol. A node that loses a child it is asking reports the break up
+the tree, and the source starts over; in the new attempt the orphans join like anybody else. The
+source also starts over if it missed a destination while links were coming or going.
+"""
+
+import asyncio
+from collections.abc import Callable, Container, Iterable
+from typing import Any, ClassVar, NoReturn
+
+from nodes.agent import Agent, F, M, marked, on
+from nodes.antenna.aim import nearest_that_fit
+from nodes.antenna.best_cover import best_cover
+from nodes.antenna.cover import Cover
+from nodes.calibration import calibrate
+from nodes.messages import Message
+from nodes.notes import Delivered, Links, Round
+from nodes.port import Port
+from nodes.reliable import ReliableLink
+
+MOST_ATTEMPTS = 50
+
+
+class Data(Message):
+    """The multicast packet itself."""
+
+    phase: ClassVar[str] = "data"
+
+
+class Receipt(Message):
+    """These destinations in my branch have the packet. `unsettled`: links changed meanwhile."""
+
+    phase: ClassVar[str] = "data"
+    destinations: tuple[str, ...]
+    unsettled: bool
+
+
+class Broken(Message):
+    """A link in my branch has failed. Tell the source to start over."""
+
+    phase: ClassVar[str] = "recovery"
+
+
+def serves(kind: type[Message]) -> Callable[[F], F]:
+    """Mark an async method `(self, request) -> reply` as the answer to `ask`.
+
+    A node serves requests one at a time, once its `build` has returned.
+    """
+
+    def mark(method: F) -> F:
+        method.__dict__["serves"] = kind
+        return method
+
+    return mark
+
+
+class TreeAgent(Agent):
+    """An agent with a place in the tree.
+
+    Attributes:
+        details: At the source: figures to put in the result, as JSON-ready values.
+    """
+
+    _services: ClassVar[dict[type[Message], Callable[..., Any]]] = {}
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        cls._services = marked(cls, "serves")
+
+    def __init__(self, port: Port) -> None:
+        super().__init__(port)
+        self._attempts = 0
+
+    def start(self) -> None:
+        self._parent: str | None = None
+        self._cover = Cover(self.radio)
+        self._reported_break = False
+        self._attempts += 1
+        self.details: dict[str, Any] = {}
+        super().start()
+
+    async def build(self) -> None:
+        """Find this node's place in the tree. At the source, return only when all have."""
+        raise NotImplementedError(f"{type(self).__name__} does not define `async def build(self)`")
+
+    async def run(self) -> None:
+        await self.discover()
+        await self.build()
+        if not self.is_source:
+            await self._serve()
+        self.publish(Round("data"))
+        receipt = await self._forward(Data())
+        reached = set(receipt.destinations)
+        unreached = [id for id in self.profile.destinations if id not in reached]
+        if unreached and receipt.unsettled and self._attempts < MOST_ATTEMPTS:
+            self._link.begin_attempt()
+        else:
+            self.finish(unreached, **self.details)
+
+    # The node's place in the tree
+
+    @property
+    def parent(self) -> str | None:
+        """None at the source and outside the tree."""
+        return self._parent
+
+    @parent.setter
+    def parent(self, parent: str | None) -> None:
+        self._parent = parent
+        self._publish_links()
+
+    @property
+    def cover(self) -> Cover:
+        """The beams that will carry the data, with the children that each serves."""
+        return self._cover
+
+    @cover.setter
+    def cover(self, cover: Cover) -> None:
+        if cover != self._cover:
+            self._cover = cover
+            self._publish_links()
+
+    @property
+    def children(self) -> tuple[str, ...]:
+        return self._cover.ids
+
+    def adopt(self, children: Iterable[str]) -> None:
+        """Make exactly these neighbours the children, under the cheapest beams that hold them."""
+        ids = list(dict.fromkeys(children))
+        cover = best_cover(self.radio, [self._link.table.by_id[id] for id in ids])
+        if cover is None:
+            raise ValueError(f"no {self.radio.beams} beams cover {ids} within p_max; see `fit`")
+        self.cover = cover
+
+    def fit(self, excluding: Container[str | None] = ()) -> Cover:
+        """Beams over as many of the nearest neighbours as the radio can serve at once."""
+        return nearest_that_fit(self.radio, [n for n in self.neighbours if n.id not in excluding])
+
+    def _publish_links(self) -> None:
+        self.publish(Links(self._parent, self.children, self._cover.beams))
+
+    # Talking along the tree
+
+    def tell_parent(self, message: Message) -> None:
+        """Send to the parent, if there is one."""
+        if self._parent is not None:
+            self.send(self._parent, message)
+
+    async def ask(self, children: Iterable[str], request: Message, reply: type[M]) -> dict[str, M]:
+        """Send a request to some children, and wait for the reply of each. See `serves`."""
+        children = tuple(children)
+        if children:
+            self.send(children, request)
+        return await self.replies(children, reply)
+
+    async def replies(self, children: Iterable[str], kind: type[M]) -> dict[str, M]:
+        """Like `collect`, but all must answer: if one is lost, the source starts over."""
+        children = tuple(children)
+        replies = await self.collect(kind, children)
+        if len(replies) < len(children):
+            self._report_break(Broken(), self.id)
+            await asyncio.get_running_loop().create_future()  # The next attempt cancels this.
+        return replies
+
+    async def _serve(self) -> NoReturn:
+        while True:
+            request, sender = await self.receive(*self._services)
+            self.send(sender, await self._services[type(request)](self, request))
+
+    @on(Broken)
+    def _report_break(self, message: Broken, sender: str) -> None:
+        if self._reported_break:
+            return
+        self._reported_break = True
+        if not self.is_source:
+            self.tell_parent(message)
+        elif self._attempts < MOST_ATTEMPTS:
+            self._link.begin_attempt()
+        else:
+            self.cover = Cover(self.radio)
+            self.finish(self.profile.destinations, gave_up=True)
+
+    @serves(Data)
+    async def _forward(self, data: Data) -> Receipt:
+        self.publish(Delivered())
+        link = self._link
+        if isinstance(link, ReliableLink) and self.settings.position_error:
+            self.cover = await calibrate(link, self.cover, self.settings.position_error)
+        await link.recheck()
+        for lobe in self.cover.lobes:
+            link.send([node.id for node in lobe.members], data, lobe.beam)
+        receipts = (await self.replies(self.children, Receipt)).values()
+        reached = [self.id] if self.is_destination else []
+        for receipt in receipts:
+            reached += receipt.destinations
+        return Receipt(tuple(reached), link.unsettled or any(r.unsettled for r in receipts))
