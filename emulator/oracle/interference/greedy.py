@@ -4,14 +4,13 @@ Each step switches on the direction that leaves C(T) least, and takes in every n
 covers, as those arcs are free. A direction that covers nobody new is a vertex of G_A like any
 other: it joins in its turn and counts in the running totals, until pruning removes it.
 
-The tie rule, which the protocol `mst-b` shares: the least C(T) wins, then the direction with the
-least sum of its two shares, then the smaller node id, then the node's earlier sector.
+The tie rule, which the protocol `mst-b` shares: the least C(T) wins, then the least power, then
+the least interference, then the smaller node id, then the node's earlier sector.
 """
 
 import math
 import time
-
-import numpy as np
+from bisect import bisect_left, insort
 
 from emulator.oracle.interference.auxiliary import AuxiliaryGraph
 from emulator.oracle.interference.digraph import Arborescence
@@ -27,7 +26,7 @@ def grow(aux: AuxiliaryGraph, tolerances: Tolerances, deadline: float = math.inf
     waiting = set(graph.terminals)
     tree: Arborescence = {}
     power = interference = 0.0
-    while waiting and frontier.directions and time.monotonic() < deadline:
+    while waiting and frontier and time.monotonic() < deadline:
         direction = frontier.pop_best(power, interference)
         owner, vertex = network.owners[direction], graph.heads[direction]
         if not free_beams[owner]:
@@ -48,37 +47,39 @@ def grow(aux: AuxiliaryGraph, tolerances: Tolerances, deadline: float = math.inf
 class _Frontier:
     """The directions of tree nodes that are still off.
 
-    Every step changes the price of all of them, so they are kept in arrays and not in a heap.
+    Every step changes the price of all of them, so a heap would not do. But a direction costs at
+    least its share of either tolerance, so a scan in the order of one weight can stop early.
     """
 
     def __init__(self, aux: AuxiliaryGraph, tolerances: Tolerances) -> None:
         self._aux, self._tolerances = aux, tolerances
-        self.directions: list[int] = []
-        self._weights = np.empty((2, len(aux.directions)))
+        self._by_power: list[tuple[float, int]] = []
+        self._by_interference: list[tuple[float, int]] = []
+
+    def __bool__(self) -> bool:
+        return bool(self._by_power)
 
     def open(self, id: str) -> None:
         for direction in self._aux.network.numbers(id):
-            weights = self._aux.power[direction], self._aux.interference[direction]
-            self._weights[:, len(self.directions)] = weights
-            self.directions.append(direction)
+            insort(self._by_power, (self._aux.power[direction], direction))
+            insort(self._by_interference, (self._aux.interference[direction], direction))
 
     def pop_best(self, power: float, interference: float) -> int:
         """Remove the direction that is cheapest to add to a tree with these totals."""
-        directions, limits = self.directions, self._tolerances
-        powers, interferences = self._weights[:, : len(directions)]
-        costs = np.maximum(
-            (power + powers) / limits.power, (interference + interferences) / limits.interference
-        )
-        place = min(
-            np.flatnonzero(costs == costs.min()).tolist(),
-            key=lambda i: (
-                powers[i] / limits.power + interferences[i] / limits.interference,
-                self._aux.network.owners[directions[i]],
-                directions[i],
-            ),
-        )
-        best: int = directions[place]
-        self._weights[:, place] = self._weights[:, len(directions) - 1]
-        directions[place] = directions[-1]
-        directions.pop()
-        return best
+        aux, limits = self._aux, self._tolerances
+        if power / limits.power >= interference / limits.interference:
+            queue, total, limit = self._by_power, power, limits.power
+        else:
+            queue, total, limit = self._by_interference, interference, limits.interference
+        best = (math.inf, math.inf, math.inf, "", -1)
+        for weight, direction in queue:
+            if (total + weight) / limit > best[0]:
+                break
+            w, f = aux.power[direction], aux.interference[direction]
+            cost = limits.cost(power + w, interference + f)
+            if cost <= best[0]:
+                best = min(best, (cost, w, f, aux.network.owners[direction], direction))
+        _, w, f, _, direction = best
+        del self._by_power[bisect_left(self._by_power, (w, direction))]
+        del self._by_interference[bisect_left(self._by_interference, (f, direction))]
+        return direction
