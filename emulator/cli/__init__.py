@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from emulator.cli import convert, generate, run, solve
+from emulator.cli import check, convert, generate, run, solve
 from emulator.errors import InputError, ProtocolError
 from emulator.version import VERSION
 
@@ -23,6 +23,7 @@ app = typer.Typer(
 
 app.command()(run.run)
 app.command()(solve.solve)
+app.command()(check.check)
 app.command()(generate.generate)
 app.command()(convert.convert)
 

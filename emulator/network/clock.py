@@ -135,14 +135,14 @@ class Clock(asyncio.AbstractEventLoop):
     def time(self) -> float:
         return self.now
 
-    def call_soon(self, callback: Any, *args: Any, context: Any = None) -> Any:
+    def call_soon(self, callback: Any, *args: Any, context: Any = None) -> Any:  # type: ignore[override]
         self.count += 1
         if self.count > self.budget:
             self._ready.appendleft(_Call(self._spend, (), None))
         self._ready.append(call := _Call(callback, args, context))
         return call
 
-    def call_at(self, when: float, callback: Any, *args: Any, context: Any = None) -> Any:
+    def call_at(self, when: float, callback: Any, *args: Any, context: Any = None) -> Any:  # type: ignore[override]
         if math.isnan(when):
             raise ValueError("a timer's time is NaN")
         call = _Call(callback, args, context, when)
@@ -150,7 +150,7 @@ class Clock(asyncio.AbstractEventLoop):
             self.schedule(max(when, self.now), _Call.run, call)
         return call
 
-    def call_later(self, delay: float, callback: Any, *args: Any, context: Any = None) -> Any:
+    def call_later(self, delay: float, callback: Any, *args: Any, context: Any = None) -> Any:  # type: ignore[override]
         return self.call_at(self.now + delay, callback, *args, context=context)
 
     def create_future(self) -> asyncio.Future[Any]:

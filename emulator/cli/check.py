@@ -1,0 +1,58 @@
+"""`beamcast check`."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from emulator.cli.flags import Json, Seed, Settings, parse_settings
+from emulator.cli.output import show_notes, write
+
+_FAULTS = """Only these, from: perfect, jitter, reordering, loss, bad-links, crash, restart,
+source-crash, partition, position-error, collisions."""
+
+
+def check(
+    protocol: Annotated[str, Argument(metavar="NAME|FILE.py", help="The protocol to test.")],
+    *,
+    cases: Annotated[int, Option(metavar="N", help="How many runs to try.")] = 220,
+    nodes: Annotated[int, Option(metavar="N", help="The size of the largest network.")] = 24,
+    faults: Annotated[str | None, Option(metavar="NAME,NAME", help=_FAULTS)] = None,
+    seed: Seed = 0,
+    settings: Settings = None,
+    workers: Annotated[int | None, Option(metavar="N", help="Processes (all cores).")] = None,
+    save: Annotated[Path, Option(metavar="FOLDER", help="For a failing scenario.")] = Path(),
+    as_json: Json = False,
+) -> None:
+    """Test a protocol over many seeds, layouts and faults."""
+    from rich.progress import Progress
+
+    from emulator.experiments.check import check
+    from emulator.experiments.check.report import account
+    from emulator.views.check import check_summary
+    from emulator.views.text import console, printable, show
+
+    errors = console(stderr=True)
+    with Progress(console=errors, transient=True, disable=not errors.is_terminal) as bar:
+        task = bar.add_task("Checking", total=cases)
+        report = check(
+            protocol,
+            cases=cases,
+            most_nodes=nodes,
+            schedules=None if faults is None else faults.split(","),
+            seed=seed,
+            options=parse_settings(settings),
+            workers=(os.cpu_count() or 1) if workers is None else workers,
+            save=save,
+            progress=lambda done: bar.update(task, completed=done),
+        )
+    show_notes(report.notes)
+    if as_json:
+        write(report.to_json())
+    else:
+        show(check_summary(report))
+        if report.failure:
+            print("\n".join(map(printable, account(report.failure))))
+    if not report.passed:
+        raise Exit(1)

@@ -1,0 +1,100 @@
+"""Test a protocol over many seeds, layouts and faults, and shrink the first failure."""
+
+import multiprocessing
+import signal
+from collections.abc import Callable, Generator, Mapping, Sequence
+from contextlib import closing
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from emulator.errors import InputError, unknown
+from emulator.experiments.check.cases import SCHEDULES, Case, plan
+from emulator.experiments.check.hash_order import depends_on_hash_order
+from emulator.experiments.check.report import FORMAT, CheckReport, costs, describe
+from emulator.experiments.check.shrink import shrink
+from emulator.experiments.check.trial import Subject, Trial, examine
+from emulator.network.protocols import ProtocolSpec, load_protocol, protocol_name
+
+_HASH_ORDER_CASES = 24
+
+
+def check(
+    protocol: ProtocolSpec,
+    *,
+    cases: int = 220,
+    most_nodes: int = 24,
+    schedules: Sequence[str] | None = None,
+    seed: int = 0,
+    options: Mapping[str, Any] | None = None,
+    workers: int = 1,
+    save: str | PathLike[str] | None = None,
+    progress: Callable[[int], None] | None = None,
+) -> CheckReport:
+    """Check termination, validity, reach and determinism. The report does not depend on `workers`.
+
+    In a test: `check(MyProtocol).assert_passed()`.
+
+    Args:
+        schedules: The kinds of fault to try, from `SCHEDULES`. The default is all.
+        workers: Processes to use. More than 1 needs a protocol that they can import.
+        save: A folder for the scenario of a failure.
+        progress: Called with the number of cases done.
+
+    Raises:
+        InputError: An argument is bad.
+        ProtocolError: The protocol failed to import.
+    """
+    for name, value, least in [
+        ("cases", cases, 1),
+        ("nodes", most_nodes, 2),
+        ("workers", workers, 1),
+    ]:
+        if value < least:
+            raise InputError(f"the number of {name} is {value}, but must be at least {least}")
+    for schedule in schedules or ():
+        if schedule not in SCHEDULES:
+            raise InputError(unknown("fault schedule", schedule, SCHEDULES))
+    subject = Subject(protocol, dict(options or {}))
+    load_protocol(protocol, options)
+
+    passed: list[Trial] = []
+    found = shrunk = None
+    notes = []
+    planned = plan(seed, cases, most_nodes, list(schedules or SCHEDULES))
+    with closing(_trials(subject, planned, workers)) as trials:
+        for trial in trials:
+            if trial.broken:
+                found = trial
+                break
+            passed.append(trial)
+            if progress:
+                progress(len(passed))
+    if found:
+        shrunk = shrink(subject, found)
+    else:
+        try:
+            sample = passed[:: -max(1, len(passed) // _HASH_ORDER_CASES)][::-1]
+            found = shrunk = depends_on_hash_order(subject, sample)
+        except ImportError as error:
+            notes.append(f"Hash order was not checked, as that takes a second process: {error}")
+    folder = None if save is None else Path(save)
+    return CheckReport(
+        format=FORMAT,
+        protocol=protocol_name(protocol),
+        passed=found is None,
+        cases=len(passed),
+        costs=costs(passed),
+        failure=describe(subject, found, shrunk, folder) if found and shrunk else None,
+        notes=notes,
+    )
+
+
+def _trials(subject: Subject, cases: list[Case], workers: int) -> Generator[Trial, None, None]:
+    if workers == 1:
+        yield from (examine(subject, case) for case in cases)
+        return
+    ignore_interrupt = partial(signal.signal, signal.SIGINT, signal.SIG_IGN)
+    with multiprocessing.get_context("spawn").Pool(workers, ignore_interrupt) as pool:
+        yield from pool.imap(partial(examine, subject), cases)
