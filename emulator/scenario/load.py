@@ -74,7 +74,8 @@ def from_networkx(
         pos: Positions by node, as NetworkX's layouts return them, in place of the attributes.
         settings: The same overrides as `load` takes.
     """
-    return complete(read_graph(graph, pos), _overrides(settings))
+    overrides = _overrides(settings)
+    return complete(read_graph(graph, pos), overrides)
 
 
 def _overrides(settings: Settings) -> Overrides:

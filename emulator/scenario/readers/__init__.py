@@ -69,6 +69,6 @@ def _kind(text: str, name: str, columns: str | None, at: float | None) -> str:
         return "an ns-2 file"
     if is_gml(text):
         return "GML"
-    if columns is None and is_bonnmotion(text, name, at):
+    if ".movements" in name.lower() or (columns is None and is_bonnmotion(text, at)):
         return "a BonnMotion file"
     return "a table"

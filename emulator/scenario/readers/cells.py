@@ -24,10 +24,11 @@ DELIMITERS = ("\t", ";", "|", ",")
 
 _SAMPLE = 60
 _LONGEST_LINE = 100_000
-_COMMENT = re.compile(r"\s*(#|%|//)")
+_COMMENT = re.compile(r"\s*(#(?!(DIV/0|REF|VALUE|NUM|NULL)!|N/A|NAME\?)|%|//)")
 _REMARK = re.compile(r"(?<=[\d)\]])\s+(#|//)[^,;\t|\"]*$")
 _RULE = re.compile(r"[\s,;|:+=_*\"-]*")
 _WORD = re.compile(r""""[^"]*"(?!\S)|'[^']*'(?!\S)|\S+(?:\s[(\[][^\d\s()\[\]]+[)\]])?""")
+_NARROW = str.maketrans("\uff08\uff09\uff0c", "(),")
 _TUPLE = re.compile(r"([^()\[\]]*)[(\[]([^()\[\]]*)[)\]]([^()\[\]]*)")
 
 
@@ -83,6 +84,7 @@ def split(line: str, separator: str) -> list[str]:
 
 def every_split(line: str) -> Iterator[list[str]]:
     """The ways to read a header, which people often separate otherwise than the rows below it."""
+    line = re.sub(r"(?i)^\s*(columns?|format|fields|header)\s*:", "", line)
     for separator in _SPLITTERS:
         yield split(line, separator)
     yield split(re.sub(r"(?i)\b(node|mote|sensor) (id|name|no)\b", r"\1_\2", line), " ")
@@ -96,7 +98,8 @@ def _fitness(separator: str, sample: Sequence[str]) -> tuple[int, int]:
         numbers = sum(map(is_number, cells))
         if numbers >= 2 or names_a_position(cells):
             widths[len(cells)] += 1
-            words += sum(map(bool, cells)) - numbers
+            # "1 200" is more likely two cells than one number.
+            words += sum(" " in cell or not is_number(cell) for cell in cells if cell)
     if separator in DELIMITERS[1:]:  # These are never padding, so rows may differ in width.
         return widths.total(), -words
     return max(widths.values(), default=0), -words
@@ -145,7 +148,7 @@ def _delimited(delimiter: str) -> Callable[[str], list[str]]:
 
 def _bracketed(line: str) -> list[str]:
     """The cells of "(1, 2)", "a: (1, 2)" or "7 (1,5; 2,5) 80"."""
-    if not (found := _TUPLE.fullmatch(line)):
+    if not (found := _TUPLE.fullmatch(line.translate(_NARROW))):
         return [line]
     before, inside, after = (part.strip(' \t,;:="') for part in found.groups())
     comma = ", " if ", " in inside and "." not in inside else ","
@@ -163,6 +166,6 @@ def _unquoted(cell: str) -> str:
 _SPLITTERS: dict[str, Callable[[str], list[str]]] = {  # In a tie, the first wins.
     **{delimiter: _delimited(delimiter) for delimiter in DELIMITERS},
     "()": _bracketed,
-    "  ": lambda line: re.split(r"\s{2,}|\t", line.strip()),
-    " ": _WORD.findall,
+    "  ": lambda line: re.split(r"\s{2,}|\t", line.rstrip(" \t,;").strip()),
+    " ": lambda line: _WORD.findall(line.rstrip(" \t,;")),
 }

@@ -16,7 +16,8 @@ _SKIP = ("", "_", "-", "skip", "ignore")
 _HINT = "name the columns with --columns, such as --columns id,x,y,_ (_ skips one)"
 
 
-def from_flag(columns: str, width: int) -> Layout:
+def from_flag(columns: str, width: int, header: Sequence[str] = ()) -> Layout:
+    """The layout that --columns gives. A column keeps the header's unit, unless it gets another."""
     names = [name.strip() for name in (columns.split(",") if "," in columns else columns.split())]
     roles = []
     for name in names:
@@ -34,7 +35,11 @@ def from_flag(columns: str, width: int) -> Layout:
             f"--columns names {counted(len(names), 'column')}, but the table has {width};"
             " write _ for each one to skip"
         )
-    return assign(names)
+    layout = assign(names)
+    for role, (index, unit) in layout.items():
+        if not unit and len(header) >= width and (found := meaning(header[index])):
+            layout[role] = index, found.unit
+    return layout
 
 
 def from_header(header: Row, rows: Sequence[Row], notes: list[str]) -> Layout:
@@ -80,8 +85,10 @@ def from_values(rows: Sequence[Row], width: int, notes: list[str]) -> Layout:
                 names[numeric.pop(0)] = "id"
         elif text:
             names[text[0]] = "id"
-    if len(numeric) < 2:
-        raise InputError(f"{rows[0].place}: the table has no two columns of numbers; {_HINT}")
+    # In "1 5.5 ?x", the last value is more likely a spoilt y than the name of the point (1, 5.5).
+    spoilt = "id" in names[2:] and len(numeric) == 2 and _are_ids(table[filled[0]])
+    if len(numeric) < 2 or filled.index(numeric[1]) > filled.index(numeric[0]) + 1 or spoilt:
+        raise InputError(f"{rows[0].place}: it is unclear which columns are x and y; {_HINT}")
     names[numeric[0]], names[numeric[1]] = "x", "y"
     if len(numeric) == 3 and all(_whole(cell) == 0 for cell in table[numeric[2]]):
         names[numeric.pop()] = "z"  # No battery is empty.

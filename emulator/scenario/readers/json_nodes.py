@@ -46,7 +46,8 @@ def _is_format_1(data: Any) -> bool:
         return False  # A map of nodes may well call one "source".
     if len(data) > 100:
         return "format" in data
-    if any(difflib.get_close_matches(key.casefold(), _OWN_FIELDS, 1, 0.82) for key in data):
+    keys = {key.casefold() for key in data} - {"nodes"}
+    if any(difflib.get_close_matches(key[:40], _OWN_FIELDS, cutoff=0.8) for key in keys):
         return True
     if "nodes" not in data:
         return False
@@ -69,12 +70,13 @@ def _find_nodes(data: Any, path: str, notes: list[str]) -> tuple[str, Any]:
     if isinstance(data, list) or _is_columns(data):
         return path, data
     inner = {key: v for key, v in data.items() if isinstance(v, dict | list)}
-    inner = {key: v for key, v in inner.items() if not holds_position(v)}
     chosen = [key for key in inner if key.casefold() in _NODE_LISTS]
     chosen = chosen or [key for key, value in inner.items() if _holds_nodes(value)]
     if len(chosen) > 1:
         raise InputError(f"{listed(chosen)} could each be the list of nodes; keep one")
     if not chosen:
+        if holds_position(data):
+            return path, [data]
         if not any(map(holds_position, data.values())):
             raise InputError(f"found no list or map of nodes among the keys {listed(data)}")
         return path, data
@@ -84,6 +86,8 @@ def _find_nodes(data: Any, path: str, notes: list[str]) -> tuple[str, Any]:
 
 
 def _holds_nodes(value: Any) -> bool:
+    if holds_position(value):
+        return False
     if isinstance(value, list):
         return any(map(holds_position, value[:100]))
     return isinstance(value, dict) and (

@@ -100,10 +100,8 @@ def _follow(orders: Sequence[_Order], at: float) -> dict[Role, float]:
     return here
 
 
-def is_bonnmotion(text: str, name: str, at: float | None) -> bool:
-    """Whether each line is a track. With one waypoint a line, only the name or `at` can tell."""
-    if ".movements" in name.lower():
-        return True
+def is_bonnmotion(text: str, at: float | None) -> bool:
+    """Whether each line is a track. With one waypoint a line, only `at` suggests that it is."""
     lines = [line.split() for _, line in islice(numbered_lines(text), 50) if "#" not in line[:2]]
     try:
         tracks = [[float(word) for word in words] for words in lines]

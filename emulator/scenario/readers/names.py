@@ -22,7 +22,7 @@ _SPELLINGS: dict[Role, str] = {  # Where a file has several for one role, the fi
     "lat": "latitude lat latitud breitengrad",
     "lon": "longitude lon lng long longitud langengrad",
     "z": "z height altitude alt elevation elev ele depth",
-    "energy": "energy energie energia battery batt e0 e",
+    "energy": "energy energie energia battery batt e0",
 }
 _ROLES = {
     word: (role, rank)

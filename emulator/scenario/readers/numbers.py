@@ -34,12 +34,13 @@ _BLANK = {"", "-", "--", "?", "na", "n/a", "#n/a", "null", "none", "unknown", "\
 _TYPOGRAPHY = str.maketrans(
     "\u2212\u2013\u00a0\u202f\u2009\u2019\u2032\u2033\u201dº", "--   ''\"\"°"
 )
+_TYPOGRAPHY |= {0xFEE0 + code: code for code in range(0x21, 0x7F)}  # Full-width forms.
 _UNIT = "|".join([*METRES, "[mk]?j", "m?wh", "mah", "%", "px"])
 _NOTATIONS = {
     mark: re.compile(
         rf"(?P<sign>[+-]?)(?=[{mark}]?\d)"
         rf"(?P<whole>\d*|[1-9]\d{{0,2}}(?P<gap>[{other} '])\d{{3}}(?:(?P=gap)\d{{3}})*)"
-        rf"(?:[{mark}](?P<fraction>\d*))?(?P<exponent>e[+-]?\d+)? ?(?P<unit>{_UNIT})?"
+        rf"(?:[{mark}](?!(?<=,)$)(?P<fraction>\d*))?(?P<exponent>e[+-]?\d+)? ?(?P<unit>{_UNIT})?"
     )
     for mark, other in (".,", ",.")
 }

@@ -29,7 +29,7 @@ _POSITIONS = {
     }.items()
     for name in names.split()
 }
-_WRAPPERS = ("properties", "attributes", "attrs", "data", "graphics")
+_WRAPPERS = ("properties", "attributes", "attrs", "data", "graphics", "pose")
 
 
 class Record(NamedTuple):
@@ -124,18 +124,17 @@ def _flat(fields: Mapping[Any, Any], wrapped: bool = False) -> Iterator[tuple[st
                 yield from _flat({"lonlat": value["coordinates"]})
             elif wrapped and plain in _WRAPPERS:
                 yield name, value
+            elif plain in _WRAPPERS:
+                yield from _flat(without_position(value) if direct else value, wrapped=True)
             else:
-                yield from _inner(name, value, plain in _WRAPPERS)
+                yield from _coordinates_in(name, value)
         elif plain in _POSITIONS and not direct and not is_blank(value):
             yield from _position(name, value, _POSITIONS[plain])
         else:
             yield name, value
 
 
-def _inner(outer: str, fields: Mapping[Any, Any], wrapper: bool) -> Iterator[tuple[str, object]]:
-    if wrapper:
-        yield from _flat(fields, wrapped=True)
-        return
+def _coordinates_in(outer: str, fields: Mapping[Any, Any]) -> Iterator[tuple[str, object]]:
     for key, value in fields.items():
         found = meaning(str(key))
         if found and found.role not in ("id", "energy"):

@@ -112,7 +112,7 @@ def _placed(sites: Sequence[Site], axes: frozenset[Role], notes: list[str]) -> d
 
 def _id(site: Site) -> str:
     id = site.values.get("id")
-    if isinstance(id, dict | list):
+    if isinstance(id, dict | list) or re.search(r"[\x00-\x08\x0e-\x1f]", str(id)):
         raise InputError(f"{site.place}: the id is {quoted(id)}, but must be a name or a number")
     if isinstance(id, float) and id.is_integer():
         id = int(id)

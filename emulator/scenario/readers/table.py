@@ -12,12 +12,15 @@ from emulator.errors import InputError
 from emulator.scenario.document import Document
 from emulator.scenario.readers import columns as layouts
 from emulator.scenario.readers.cells import DELIMITERS, Row, Sheet, every_split, split_table
-from emulator.scenario.readers.names import UNITS, names_a_position, roles_in
-from emulator.scenario.readers.numbers import is_blank, is_number
+from emulator.scenario.readers.names import GLOBE, UNITS, names_a_position, roles_in
+from emulator.scenario.readers.numbers import is_blank
 from emulator.scenario.readers.sites import Site, build_document
 from emulator.scenario.readers.wording import counted, listed, quoted
 
 _SUMMARY = re.compile(r"(?i)(grand )?(totals?|sum|average|mean|count)\b:?( \(.*\))?")
+
+_PAIR = re.compile(r"(?<![\w:/.-])-?\d+(\.\d+)?[,;|\s]++-?\d++(\.\d+)?(?![\w:/-])")
+_PROSE_WORDS = {"and", "of", "the", "in", "are", "coordinates", "positions", "pairs", "values"}
 
 
 def read_table(text: str, columns: str | None, notes: list[str]) -> Document:
@@ -45,11 +48,12 @@ def read_sheet(sheet: Sheet, columns: str | None, notes: list[str]) -> Document:
     elif delimited and columns is not None:
         width = max(len(_trimmed(row.cells)) for row in rows)
     if columns is not None:
-        layout = layouts.from_flag(columns, width)
+        layout = layouts.from_flag(columns, width, header.cells if header else ())
     elif header:
         layout = layouts.from_header(header, rows, notes)
     else:
         _refuse_numbered_header(rows)
+        _refuse_hinted_degrees(titles + sheet.comments)
         layout = layouts.from_values(rows, width, notes)
     # Only a header or the user can vouch that a short row lacks its last cells and no others.
     ragged = delimited and (header is not None or columns is not None)
@@ -90,7 +94,7 @@ def _parts(sheet: Sheet, delimited: bool) -> tuple[list[Row], Row | None, list[R
         if header and len(_trimmed(header.cells)) == width:
             return titles, header, rows
     last = _trimmed(titles[-1].cells) if titles else []
-    if len(last) == width and (delimited or roles_in(last) - {"id"}):
+    if len(last) == width and (delimited or roles_in(last) - {"id"}) and not _is_phrase(last):
         return titles[:-1], titles[-1], rows  # A header, in words that are not known.
     return titles, None, rows
 
@@ -100,10 +104,12 @@ def _as_header(row: Row, width: int, delimited: bool) -> Row | None:
     if delimited and names_a_position(row.cells):
         return row
     fits = [cells for cells in every_split(row.text) if names_a_position(cells)]
+    if any(map(_is_phrase, fits)):
+        return None
     for cells in fits:
         if len(_trimmed(cells)) == width:
             return row._replace(cells=cells)
-    # "The x and y of the motes" is a title, but "x y" above three columns is a mistake.
+    # A line of names is a header even if it does not fit, which is then reported.
     if fits and len(roles_in(fits[0])) >= len(fits[0]) - 1:
         return row._replace(cells=fits[0])
     return None
@@ -129,7 +135,7 @@ def _take_footers(rows: list[Row], delimited: bool) -> list[Row]:
     footers: list[Row] = []
     while len(rows) > 1:
         row = rows[-1]
-        prose = not row.numbers and (not delimited or len(row.cells) == 1)
+        prose = _is_prose(row) and (len(row.cells) == 1 if delimited else not row.numbers)
         if not prose and not _SUMMARY.fullmatch(row.cells[0]):
             break
         footers.append(rows.pop())
@@ -145,6 +151,7 @@ def _sites(rows: Sequence[Row], layout: layouts.Layout, width: int, ragged: bool
             raise InputError(
                 f"{row.place} has {counted(count, 'value')}, but the table has {width} columns:"
                 f" {quoted(row.text or ', '.join(row.cells))}"
+                + (" (if it is not a node, start it with #)" if row.text else "")
             )
         values = {role: row.cells[i] for role, (i, _) in layout.items() if i < count}
         if row.key is not None:
@@ -164,6 +171,15 @@ def _refuse_numbered_header(rows: Sequence[Row]) -> None:
         )
 
 
+def _refuse_hinted_degrees(remarks: Sequence[Row]) -> None:
+    for row in remarks:
+        if roles_in(re.findall(r"\w+", row.text)) >= GLOBE:
+            raise InputError(
+                f"{row.place} speaks of latitude and longitude, but is no header of this table;"
+                " name the columns with --columns, such as --columns id,lat,lon"
+            )
+
+
 def _usual_width(rows: Sequence[Row]) -> int:
     """The commonest width of the rows that could hold a position, or 0 if there are none."""
     widths = Counter(len(_trimmed(row.cells)) for row in rows[:1000] if row.numbers >= 2)
@@ -179,9 +195,19 @@ def _is_damaged_row(row: Row, width: int, following: int) -> bool:
     cells = _trimmed(row.cells)
     if cells == [str(following)]:
         return False
-    if len(row.cells) == width and (row.numbers or any(map(is_blank, cells[1:]))):
+    if width in (len(cells), len(row.cells)) and (row.numbers or any(map(is_blank, cells[1:]))):
         return True
-    return is_number(cells[0]) and 2 * row.numbers > len(cells) if cells else True
+    return not _is_prose(row)
+
+
+def _is_prose(row: Row) -> bool:
+    """Whether the line has words, and no two numbers side by side."""
+    return bool(re.search(r"[^\W\d_]{2}|^\D+$", row.text)) and not _PAIR.search(row.text)
+
+
+def _is_phrase(words: Sequence[str]) -> bool:
+    """Whether words such as "x and y" describe the table, and do not name its columns."""
+    return any(word.casefold() in _PROSE_WORDS for word in words)
 
 
 def _trimmed(cells: list[str]) -> list[str]:

@@ -25,13 +25,18 @@ _NOT_TEXT = {
     b"MATLAB 5": "a MATLAB workspace; write the positions with writematrix",
 }
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.-]{1,40})["']""")
+_STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", errors="replace") for b in range(128, 256)}
+_FENCED = re.compile(r"(?s)(\s*+)```\w*(\n.*)```\s*+")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f\ud800-\udfff]")
 
 
 def read_text(path: Path, notes: list[str]) -> str:
     """The text of a file or a pipe, with "\\n" for every line end."""
     text = _decode(_read_bytes(path), notes).replace("\ufeff", "").rstrip("\x00\x1a")
-    text = re.sub(r"\r+\n|[\r\f\v\u2028\u2029]", "\n", text.replace("\r" * 3, "\n" * 3))
+    for line_end in ("\r\r\n", "\r\n", *"\r\f\v\u2028\u2029"):
+        text = text.replace(line_end, "\n")
+    if fenced := _FENCED.fullmatch(text):  # Copied from Markdown.
+        text = fenced[1] + fenced[2]
     if control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
         raise InputError(f"not a text file: line {line} holds the character {control[0]!r}")
@@ -80,10 +85,10 @@ def _decode(data: bytes, notes: list[str]) -> str:
         # Code pages agree on digits and separators, so a wrong guess can only misspell a name.
         line = data.count(b"\n", 0, error.start) + 1
         notes.append(
-            f"Line {line} is not UTF-8, so the file was read as Windows-1252."
+            f"Line {line} is not UTF-8, so such bytes were read as Windows-1252."
             " If a name looks wrong, save the file as UTF-8."
         )
-        return data.decode("cp1252", errors="replace")
+        return data.decode("utf-8", errors="surrogateescape").translate(_STRAY_BYTES)
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -1,0 +1,161 @@
+"""Every sample holds the same few nodes, however it is saved, and damage never crashes a reader."""
+
+import codecs
+import gzip
+import json
+import os
+import random
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from emulator.errors import InputError
+from emulator.scenario.document import to_json
+from emulator.scenario.load import load
+
+SAMPLES = sorted((Path(__file__).parent / "samples").iterdir())
+POINTS = [(0, 0), (12.5, -4.25), (1250.75, 30), (-7, 18.125)]
+NAMES = ["gate", "Küche", "shed", "mast"]
+ENERGIES = [120, 80.5, 1500, 60]
+
+every_sample = pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.name)
+
+
+@pytest.mark.parametrize(
+    ("name", "ids", "energies"),
+    [
+        ("header.csv", NAMES, ENERGIES),
+        ("header.tsv", NAMES, ENERGIES),
+        ("scenario.json", NAMES, ENERGIES),
+        ("list.json", NAMES, ENERGIES),
+        ("graph.graphml", NAMES, ENERGIES),
+        ("graph.gml", NAMES, ENERGIES),
+        ("map.json", NAMES, None),
+        ("bare.txt", "1234", None),
+        ("pairs.txt", "1234", None),
+        ("yard.tsp", "1234", None),
+        ("setdest.tcl", "1234", None),
+        ("motes.csc", "1234", None),
+        ("walk.movements", "0123", None),
+    ],
+)
+def test_the_content_alone_chooses_the_reader(read, samples, name, ids, energies):
+    nodes = read((samples / name).read_bytes()).nodes
+    assert [(node.x, node.y) for node in nodes] == POINTS
+    assert [node.id for node in nodes] == list(ids)
+    assert [node.energy for node in nodes] == (energies or [None] * 4)
+
+
+def test_geojson_and_a_table_of_degrees_agree(samples):
+    assert load(samples / "points.geojson").nodes == load(samples / "degrees.csv").nodes
+
+
+@every_sample
+def test_the_way_of_saving_changes_nothing(read, sample):
+    text = sample.read_text(encoding="utf-8")
+    clean = read(text).nodes
+    for data in (
+        codecs.BOM_UTF8 + text.encode(),
+        codecs.BOM_UTF16_BE + text.encode("utf-16-be"),
+        *(text.encode(name) for name in ("utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")),
+        *(text.replace("\n", end) for end in ("\r\n", "\r", "\r\r\n", " \n\n")),
+        "\n\n" + text.rstrip(),
+        text + "\x1a",
+        f"```text\n{text}```\n",
+        gzip.compress(text.encode()),
+    ):
+        assert read(data).nodes == clean
+
+
+def test_a_guessed_code_page_is_noted_and_a_declared_one_is_used(read, samples):
+    mixed = read("id,x,y\nKüche,1,2\n".encode() + "Café,3,4\n".encode("cp1252"))
+    assert [node.id for node in mixed.nodes] == ["Küche", "Café"]
+    assert "Line 3 is not UTF-8" in mixed.notes[0]
+    xml = (samples / "graph.graphml").read_text(encoding="utf-8").replace("Küche", "кухня")
+    assert read(xml.replace("UTF-8", "windows-1251").encode("cp1251")).nodes[1].id == "кухня"
+
+
+@pytest.mark.skipif(not Path("/dev/fd").exists(), reason="needs /dev/fd")
+def test_a_pipe_is_read(samples):
+    reading, writing = os.pipe()
+    with open(reading, "rb"):
+        with open(writing, "wb") as pipe:
+            pipe.write((samples / "header.csv").read_bytes())
+        assert load(f"/dev/fd/{reading}") == load(samples / "header.csv")
+
+
+@every_sample
+def test_a_flag_that_cannot_apply_is_an_error(sample):
+    if sample.suffix not in (".tcl", ".movements"):
+        with pytest.raises(InputError, match="--at applies to"):
+            load(sample, at=1)
+    if sample.suffix not in (".csv", ".tsv", ".txt") and sample.name != "map.json":
+        with pytest.raises(InputError, match="--columns applies to"):
+            load(sample, columns="x,y")
+
+
+SPLINTERS = [
+    *"\"'[]{}()<>,;:#\t\n\\ -.0e\x00\xa0²°$",
+    *["NaN", "1e999", "1e-999", "9" * 400, "null", "true", "[]", "{}", '""', "-1", "1,234"],
+    *["x", "lat", "id", "node", "&a;", "\\ud800", '"nodes"', "EOF", "[[1]]", '{"x":{}}'],
+]
+
+
+def damage(text, rng):
+    pieces = re.findall(r'"[^"]*"|[\w.+-]+|\s+|.', text)
+    for _ in range(rng.randint(1, 3)):
+        at, length = rng.randrange(len(pieces) + 1), rng.choice([0, 1, 1, 1, 2, 8, 1000])
+        other = rng.randrange(len(pieces) + 1)
+        pieces[at : at + length] = rng.choice(
+            [[], [rng.choice(SPLINTERS)], [rng.choice(SPLINTERS)], pieces[other : other + length]]
+        )
+    data = bytearray("".join(pieces).encode(rng.choice(["utf-8"] * 9 + ["utf-16"])))
+    if data and rng.random() < 0.1:
+        data[rng.randrange(len(data))] = rng.randrange(256)
+    return bytes(data)
+
+
+@every_sample
+def test_damaged_input_gives_a_scenario_or_a_clear_error(saved, sample):
+    rng = random.Random(sample.name)
+    text = sample.read_text(encoding="utf-8")
+    outcomes = set()
+    for _ in range(int(os.environ.get("BEAMCAST_DAMAGE_ROUNDS", 200))):
+        path = saved(damage(text, rng))
+        options = rng.choice([{}] * 8 + [{"at": 9.0}, {"columns": "id,x,y"}])
+        try:
+            scenario = load(path, **options)
+        except InputError as error:
+            cause = str(error).removeprefix(f"{path}: ")
+            assert 10 < len(cause) < 1500
+            outcomes.add("error")
+        else:
+            assert len(json.loads(to_json(scenario))["nodes"]) == len(scenario.nodes)
+            outcomes.add("scenario")
+    assert outcomes == {"error", "scenario"}
+
+
+PUBLISHED = {
+    "intel_mote_locs.txt": 54,
+    "iotlab_grenoble.csv": 250,
+    "leach_SensorNode.txt": 100,
+    "bip_locations3.txt": 100,
+    "berlin52.tsp": 52,
+    "pr1002.tsp": 1002,
+    "scen-670x670-50-600-20-0": 50,
+    "cooja_multicast.csc": 8,
+    "Geant2012.graphml": 37,
+}
+
+
+@pytest.mark.parametrize(("name", "count"), PUBLISHED.items())
+def test_a_published_file_runs_and_reaches_every_node(shared, name, count):
+    command = ["run", shared / "data" / name, "--no-oracle", "--json"]
+    done = subprocess.run([sys.executable, "-m", "emulator", *command], capture_output=True)
+    assert done.returncode == 0, done.stderr
+    result = json.loads(done.stdout)
+    assert len(result["scenario"]["nodes"]) == count
+    assert len(result["tree"]["parent"]) == count - 1
