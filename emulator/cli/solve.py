@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from emulator.cli.flags import Json, ScenarioFile, ScenarioFlags, Seed, with_flag_groups
+from emulator.cli.interference_flags import ToleranceFlags
 from emulator.cli.output import refuse_overwrite, show_result
 
 _ALGORITHMS = """For lifetime: optimal, milp, milp-2009, mblm, emblm.
@@ -33,6 +34,7 @@ def solve(
     max_delay: Annotated[
         float | None, Option(metavar="D", help="Delay bound, for interference.")
     ] = None,
+    weighing: ToleranceFlags,
     reading: ScenarioFlags,
 ) -> None:
     """Run a central algorithm. Ctrl-C ends a search with its best tree so far."""
@@ -54,5 +56,6 @@ def solve(
             max_delay=max_delay,
             iterations=iterations,
             progress=progress,
+            **weighing.pairs(),
         )
     show_result(result, as_json)

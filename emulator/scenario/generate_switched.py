@@ -20,6 +20,7 @@ from nodes.randomness import derive, stream
 PAPER_NODES = 101
 PAPER_SECTORS = 6
 PAPER_RANGE = 2.0
+SWITCHED_RADIO = Radio(alpha=2.0, p_min=0.0, p_max=1e150)
 MOST_SECTORS = 120
 
 _DRAWS = 200
@@ -38,7 +39,7 @@ def generate_switched(
     group: int | None = None,
     sectors: int = PAPER_SECTORS,
     sector_range: float = PAPER_RANGE,
-    radio: Radio | None = None,
+    radio: Radio = SWITCHED_RADIO,
     energy: float | Sequence[float] = PAPER_ENERGY,
     load: float | Sequence[float] = 1.0,
     delay: float | Sequence[float] = 1.0,
@@ -80,7 +81,7 @@ def generate_switched(
             energy=energy,
         )
         fitted = [
-            _with_sectors(n, radio or Radio(), sectors, sector_range, stream(draw, "sectors", n.id))
+            _with_sectors(n, radio, sectors, sector_range, stream(draw, "sectors", n.id))
             for n in placed.nodes
         ]
         scenario = _with_traffic(replace(placed, nodes=tuple(fitted)), loads, delays, draw)

@@ -42,7 +42,7 @@ class Terms:
             if problem.scenario.tolerances is None:
                 self.notes += (
                     "Assumed: the tolerances are the power and the interference with every sector"
-                    " on. Li et al. use --bound-ratios 1,1.",
+                    " on. For those of Li et al., give `solve` or `generate` --bound-ratios 1,1.",
                 )
         if stray := aux.network.stray_traffic:
             self.notes += (
