@@ -1,0 +1,147 @@
+"""The MILP of Guo and Yang 2004, Fig. 9: one steerable beam of fixed width at each node.
+
+The numbers in the comments are the paper's. Three things differ from it, and none moves the
+optimum:
+
+* (44) and (46), which force c1 and c2 up to 1, are left out. They are strict inequalities, which no
+  solver takes, and nothing is gained by claiming that a covered node is not covered.
+* (45) and (47) are multiplied out. As printed they divide by zero when a bearing is half the width.
+* An orientation may be a full turn, which is the same as 0.
+"""
+
+from collections.abc import Iterator
+
+from emulator.oracle.energy.incumbent import Incumbent
+from emulator.oracle.energy.network import NO_PATH, Network
+from emulator.oracle.problem import Problem, Solution
+from emulator.oracle.solver import (
+    Expression,
+    Model,
+    OutOfTime,
+    Variable,
+    check_options,
+    check_size,
+    total,
+)
+from emulator.result import Tree
+from nodes.antenna.cover import lobe_over
+from nodes.antenna.radio import FULL_CIRCLE
+
+Arcs = dict[tuple[str, str], Variable]
+
+_NONZEROS_PER_ARC = 20
+
+
+def milp_2004(problem: Problem) -> Solution:
+    check_options(problem.solver, problem.export)
+    network = Network.of(problem)
+    network.require_antennas("milp-2004")
+    if not network.is_connected:
+        return NO_PATH
+    arcs = network.arcs.number_of_edges()
+    check_size("the MILP of 2004", _NONZEROS_PER_ARC * arcs, "use --algorithm optimal")
+    best, model = Incumbent(problem, network), Model("guo_yang_2004", problem.deadline)
+    notes: tuple[str, ...] = ()
+    try:
+        _solve(problem, network, model, best)
+    except OutOfTime:
+        pass
+    except KeyboardInterrupt:
+        notes = ("Interrupted.",)
+    return best.solution("branch and bound on the MILP of 2004", {"milp": model.size}, notes)
+
+
+def _solve(problem: Problem, network: Network, model: Model, best: Incumbent) -> None:
+    in_tree = {(v, u): model.binary(f"Z_{v}_{u}") for v, u in network.arcs.edges}  # (37), (50)
+    _rooted_tree(model, network, in_tree)
+    unit = _least_power(model, network, in_tree)
+    _orientation(model, network, in_tree)
+    while True:
+        outcome = model.solve(
+            solver=problem.solver, export=problem.export, progress=problem.progress
+        )
+        parent = {u: v for (v, u), z in in_tree.items() if outcome.found and outcome.chosen(z)}
+        too_wide = list(_too_wide(network, parent))
+        if outcome.found and not too_wide:
+            best.offer(network.fit_beams(parent))
+        bound = outcome.bound or 0.0
+        close = best.value <= bound + 1e-6 * unit
+        if outcome.status == "infeasible" or (outcome.status == "optimal" and close):
+            bound = best.value
+        best.raise_bound(bound)
+        if outcome.interrupted:
+            raise KeyboardInterrupt
+        if outcome.status != "optimal" or not too_wide:
+            return
+        # The solver's tolerance stretched a beam by a hair. Forbid that, and solve again.
+        for v, children in too_wide:
+            model.add(total(in_tree[v, u] for u in children) <= len(children) - 1)
+
+
+def _rooted_tree(model: Model, network: Network, in_tree: Arcs) -> None:
+    """(38) to (42). In a broadcast (39) and (40) vanish, and (41) becomes (51)."""
+    arcs, others = network.arcs, len(network.graph) - 1
+    destinations = set(network.destinations)
+    flow = {(v, u): model.continuous(f"F_{v}_{u}") for v, u in in_tree}
+    for arc, z in in_tree.items():
+        model.add(flow[arc] >= z)  # (42)
+        model.add(flow[arc] <= others * z)
+    for u in arcs:
+        if u == network.source:
+            continue
+        parents = total(in_tree[v, u] for v in arcs.pred[u])
+        kept = total(flow[v, u] for v in arcs.pred[u]) - total(flow[u, w] for w in arcs[u])
+        if u in destinations:
+            model.add(parents == 1)  # (38)
+            model.add(kept == 1)  # (51)
+        else:
+            model.add(parents <= 1)  # (39)
+            model.add(total(in_tree[u, w] for w in arcs[u]) <= others * parents)  # (40)
+            model.add(kept == parents)  # (41)
+
+
+def _least_power(model: Model, network: Network, in_tree: Arcs) -> float:
+    """(36) and (43). Returns the unit of P_v, chosen to keep the coefficients near 1."""
+    links = {(v, u): power for v, u, power in network.arcs.edges(data="power")}
+    unit: float = max((network.path_powers[id] for id in network.destinations), default=0.0)
+    unit = unit or min((power for power in links.values() if power), default=1.0)
+    power = {v: model.continuous(f"P_{v}") for v in network.arcs}
+    for (v, u), z in in_tree.items():
+        model.add(power[v] >= links[v, u] / unit * z)  # Only arcs within p_max exist.
+    model.minimise(unit * total(power.values()), unit)
+    return unit
+
+
+def _orientation(model: Model, network: Network, in_tree: Arcs) -> None:
+    """(45) and (47) to (49), in turns. They vanish for an omnidirectional antenna."""
+    for v in network.arcs:
+        radio = network.radio(v)
+        if radio.is_omnidirectional:
+            continue
+        orientation = model.continuous(f"phi_{v}", 0.0, 1.0)
+        for u, arc in network.arcs[v].items():
+            if arc["neighbour"].distance > 0:
+                bearing, half = (
+                    arc["neighbour"].bearing / FULL_CIRCLE,
+                    radio.widest / FULL_CIRCLE / 2,
+                )
+                covered = _between(model, f"{v}_{u}", orientation, bearing - half, bearing + half)
+                model.add(in_tree[v, u] <= covered)  # (48)
+
+
+def _between(model: Model, name: str, angle: Variable, low: float, high: float) -> Expression:
+    """c_vu: an expression that can reach 1 only if `angle` is on the arc from `low` to `high`."""
+    wraps = low < 0 or high >= 1  # The paper's cases 1 and 3.
+    low, high = low % 1, high % 1
+    above, below = model.binary(f"c_above_{name}"), model.binary(f"c_below_{name}")
+    model.add(angle >= low * above)
+    model.add(angle <= 1 - (1 - high) * below)
+    return above + below - (0 if wraps else 1)
+
+
+def _too_wide(network: Network, parent: dict[str, str]) -> Iterator[tuple[str, list[str]]]:
+    """The nodes whose children do not fit in one beam."""
+    for v, children in Tree(parent).children().items():
+        members = [network.arcs[v][u]["neighbour"] for u in children]
+        if lobe_over(network.radio(v), members) is None:
+            yield v, children
