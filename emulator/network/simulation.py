@@ -8,17 +8,14 @@ from typing import Any
 from emulator.network.blame import blame
 from emulator.network.channel import believed_profile, link_settings
 from emulator.network.clock import BudgetExhausted, Clock
-from emulator.network.events import Crashed, Ended, Restarted
+from emulator.network.director import Director
 from emulator.network.host import Life
 from emulator.network.journal import Journal
 from emulator.network.medium import Medium
 from emulator.network.protocols import ProtocolSpec
-from emulator.result import Ending
-from emulator.scenario.faults import Crash
 from emulator.scenario.model import Scenario
 from nodes.agent import Agent
 from nodes.notes import Note
-from nodes.reliable import detection_time
 
 
 @dataclass(frozen=True)
@@ -61,34 +58,25 @@ class _Simulation:
         self._clock = Clock(job.budget)  # type: ignore[abstract]  # It has no I/O methods.
         self._medium = Medium(job.scenario, job.seed, self._clock, journal)
         self._settings = link_settings(job.scenario.faults)
+        self._director = Director(self, self._settings, self._clock, journal)
         self._lives: dict[str, Life] = {}
-        self._ending: Ending | None = None
 
     def run(self) -> None:
-        clock, faults = self._clock, self._scenario.faults
-        for node in self._scenario.nodes:
-            clock.schedule(0.0, self._boot, node.id)
-        for crash in faults.crashes:
-            clock.schedule(crash.at, self._crash, crash)
-        if self._settings.reliable:
-            clock.schedule(0.0, self._look_for_deadlock, -1)
+        clock = self._clock
         try:
+            self._director.begin()
             clock.advance()
         except BudgetExhausted:
-            self._end("event-budget")
+            self._director.end("event-budget")
         except (Exception, SystemExit) as error:
             raise blame(error, clock.now) from error
         finally:
             for life in self._lives.values():
                 life.end()
             clock.close()
-        self._journal.apply(Ended(clock.now, self._ending or "deadlock"))
+        self._director.conclude(clock.now)
 
-    def _end(self, ending: Ending) -> None:
-        self._ending = self._ending or ending
-        self._clock.stop()
-
-    def _boot(self, id: str) -> None:
+    def boot(self, id: str) -> None:
         profile = believed_profile(self._scenario, self._seed, id)
         medium = self._medium
         life = self._lives[id] = Life(
@@ -102,32 +90,14 @@ class _Simulation:
         )
         medium.stations[id].receiver = life.agent.frame_received
 
+    def halt(self, id: str) -> None:
+        self._lives.pop(id).end()
+        self._medium.stations[id].receiver = None
+
+    def has_sleepers(self) -> bool:
+        return self._clock.has_sleepers()
+
     def _publish(self, time: float, node: str, note: Note) -> None:
         self._journal.note(time, node, note)
         if self._journal.finished:
-            self._end("finished")
-
-    def _crash(self, crash: Crash) -> None:
-        self._lives.pop(crash.node).end()
-        self._medium.stations[crash.node].receiver = None
-        self._journal.apply(Crashed(self._clock.now, crash.node))
-        if crash.restart is not None:
-            self._clock.schedule(crash.restart, self._restart, crash.node)
-        elif crash.node == self._scenario.source:
-            self._end("source-crashed")
-
-    def _restart(self, id: str) -> None:
-        self._journal.apply(Restarted(self._clock.now, id))
-        self._boot(id)
-
-    def _look_for_deadlock(self, frames_before: int) -> None:
-        """Nodes that wait for each other keep probing, so the heap never runs empty by itself."""
-        journal, clock = self._journal, self._clock
-        frames = journal.protocol_frames()
-        if frames == frames_before and not clock.has_sleepers():
-            restarts = [crash.restart or 0.0 for crash in self._scenario.faults.crashes]
-            if max(restarts, default=0.0) <= clock.now:
-                self._end("deadlock")
-        clock.schedule(
-            clock.now + 2 * detection_time(self._settings), self._look_for_deadlock, frames
-        )
+            self._director.end("finished")
