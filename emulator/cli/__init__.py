@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from emulator.cli import check, convert, generate, run, solve
+from emulator.cli import check, convert, deployment, generate, run, solve
 from emulator.errors import InputError, ProtocolError
 from emulator.version import VERSION
 
@@ -26,6 +26,10 @@ app.command()(solve.solve)
 app.command()(check.check)
 app.command()(generate.generate)
 app.command()(convert.convert)
+app.command()(deployment.broker)
+app.command()(deployment.medium)
+app.command()(deployment.node)
+app.command()(deployment.monitor)
 
 
 def _show_version(wanted: bool) -> None:

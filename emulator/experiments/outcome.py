@@ -40,7 +40,7 @@ def agreed_tree(journal: Journal) -> tuple[Tree, list[str]]:
             else:
                 parent[child] = id
                 order.append(child)
-    if scenario.faults.delays_only:
+    if _is_undisturbed(journal):
         complaints += [
             f"{id!r} names the parent {own.parent!r}, which does not list it"
             for id, own in links.items()
@@ -69,7 +69,7 @@ def explain(
         return {}
     source, usable = scenario.source, two_way(graph)
     in_range, both_ways = reachable(graph, source), reachable(usable, source)
-    undisturbed = journal.ending == "finished" and scenario.faults.delays_only
+    undisturbed = journal.ending == "finished" and _is_undisturbed(journal)
 
     def reason(id: str) -> Reason:
         if id in journal.down:
@@ -79,3 +79,8 @@ def explain(
         return "stranded" if undisturbed else "cut-off"
 
     return {id: reason(id) for id in unreached}
+
+
+def _is_undisturbed(journal: Journal) -> bool:
+    """No fault was planned, and none happened: over MQTT, a node's process can be killed."""
+    return journal.scenario.faults.delays_only and not journal.ever_down

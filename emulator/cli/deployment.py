@@ -1,0 +1,136 @@
+"""`beamcast broker`, `medium`, `node` and `monitor`: the parts of an MQTT deployment."""
+
+import re
+import signal
+import threading
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from emulator.cli.flags import (
+    FaultFlags,
+    Json,
+    ProtocolName,
+    ScenarioFile,
+    ScenarioFlags,
+    Seed,
+    Settings,
+    parse_settings,
+    with_flag_groups,
+)
+from emulator.cli.output import refuse_overwrite, show_result
+from emulator.cli.transport import BrokerFlags, Reliable
+from emulator.errors import InputError
+
+if TYPE_CHECKING:
+    from emulator.network.mqtt.wire import Share
+
+
+def broker(
+    port: Annotated[int, Option(metavar="N", help="0 takes any free port.")] = 1883,
+) -> None:
+    """Run the embedded MQTT broker on 127.0.0.1, and print its URL."""
+    from emulator.network.mqtt.broker import EmbeddedBroker
+
+    _stop_on_request()
+    with EmbeddedBroker(port) as running:
+        print(running.url, flush=True)
+        threading.Event().wait()
+
+
+@with_flag_groups
+def medium(
+    file: ScenarioFile,
+    *,
+    protocol: ProtocolName = "emblm",
+    settings: Settings = None,
+    seed: Seed = 0,
+    as_json: Json = False,
+    oracle: Annotated[bool, Option(help="Have the oracle judge the tree.")] = True,
+    time_limit: Annotated[float, Option(metavar="SECONDS", help="For the oracle.")] = 10.0,
+    trace: Annotated[Path | None, Option(metavar="FILE", help="Record every event.")] = None,
+    max_events: Annotated[
+        int | None, Option(metavar="N", help="Stop a protocol that goes on for ever.")
+    ] = None,
+    monitors: Annotated[int, Option(metavar="N", min=0, help="Wait for N monitors.")] = 0,
+    reliable: Reliable = False,
+    where: BrokerFlags,
+    reading: ScenarioFlags,
+    faults: FaultFlags,
+) -> None:
+    """Be the channel for `node` processes over MQTT, and report the result as `run` does."""
+    from emulator.experiments.run import run
+    from emulator.network.mqtt.service import MediumService
+
+    _stop_on_request()
+    refuse_overwrite(trace, file, Path(protocol))
+    scenario = reading.load(file)
+    with MediumService(
+        where.address(), where.run, reliable=reliable, monitors=monitors, patience=where.patience
+    ) as service:
+        result = run(
+            scenario,
+            protocol,
+            seed=seed,
+            faults=faults.over(scenario.faults),
+            options=parse_settings(settings),
+            oracle=oracle,
+            time_limit=time_limit,
+            max_events=max_events,
+            trace=trace,
+            transport=service,
+        )
+    show_result(result, as_json)
+
+
+@with_flag_groups
+def node(
+    *,
+    ids: Annotated[
+        list[str] | None, Option("--id", metavar="ID", help="A node to host. May be repeated.")
+    ] = None,
+    share: Annotated[
+        str | None,
+        Option(metavar="I/N", help="Host every N-th node, from the I-th. Default: all of them."),
+    ] = None,
+    protocol: ProtocolName = "emblm",
+    settings: Settings = None,
+    where: BrokerFlags,
+) -> None:
+    """Host one agent or many for a `medium`. It needs the protocol, but not the scenario."""
+    from emulator.network.mqtt.node import host
+    from emulator.network.mqtt.processes import end_with_parent
+    from emulator.network.protocols import load_protocol
+
+    end_with_parent()
+    _stop_on_request()
+    if ids and share:
+        raise InputError("give --id or --share, but not both")
+    agent = load_protocol(protocol, parse_settings(settings))
+    host(agent, ids or _share(share or "1/1"), where.address(), where.run, where.patience)
+
+
+@with_flag_groups
+def monitor(*, where: BrokerFlags) -> None:
+    """Watch a run over MQTT from its first event, also if it has already begun."""
+    from emulator.network.mqtt.feed import follow
+    from emulator.views.monitor import watch_events
+
+    _stop_on_request()
+    watch_events(follow(where.address(), where.run, where.patience))
+
+
+def _share(text: str) -> "Share":
+    from emulator.network.mqtt.wire import Share
+
+    match = re.fullmatch(r"([0-9]{1,9})/([0-9]{1,9})", text)
+    if not match or not 1 <= int(match[1]) <= int(match[2]):
+        raise InputError(f"--share is {text!r}, but must have the form I/N, with I from 1 to N")
+    return Share(int(match[1]), int(match[2]))
+
+
+def _stop_on_request() -> None:
+    """Treat SIGTERM as Ctrl-C. The first process of a container would otherwise ignore it."""
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
