@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from emulator.cli import check, convert, deployment, generate, run, solve
+from emulator.cli import check, convert, deployment, generate, plot, replay, run, solve
 from emulator.errors import InputError, ProtocolError
 from emulator.version import VERSION
 
@@ -26,6 +26,8 @@ app.command()(solve.solve)
 app.command()(check.check)
 app.command()(generate.generate)
 app.command()(convert.convert)
+app.command()(replay.replay)
+app.command()(plot.plot)
 app.command()(deployment.broker)
 app.command()(deployment.medium)
 app.command()(deployment.node)

@@ -1,13 +1,11 @@
-"""The monitor: a run as it happens, or as it happened, drawn from the journal's events alone."""
+"""The monitor: a run as it happens, or as it happened, drawn from the journal's events alone.
 
-from collections.abc import Iterable
+    events -> Film -> Player -> Scene -> Chart, panels -> Monitor.render -> Display
 
-from emulator.network.events import Dropped, Event, Heard, Sent
-from emulator.views.text import printable
+Only `terminal` and `keyboard` do I/O or read a clock. The rest takes keys and seconds as arguments.
+"""
 
+from emulator.views.monitor.feeds import replay, watch_events, watch_run
+from emulator.views.viewing import Viewing
 
-def watch_events(events: Iterable[Event]) -> None:
-    """Show a run from its `Started` event on. The iterator may block between events."""
-    for event in events:
-        if not isinstance(event, Sent | Heard | Dropped):
-            print(printable(f"{event.time:.4f} s  {type(event).__name__}"), flush=True)
+__all__ = ["Viewing", "replay", "watch_events", "watch_run"]

@@ -1,0 +1,205 @@
+"""`beamcast plot`."""
+
+import contextlib
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from emulator.cli.flags import FaultFlags, ScenarioFlags, Settings, parse_settings, with_flag_groups
+from emulator.cli.output import refuse_overwrite, show_notes
+from emulator.errors import InputError, unknown
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from emulator.result import RunResult, SolveResult
+
+_FIGURES = (".svg", ".png", ".pdf")
+_SUFFIXES = (*_FIGURES, ".gif", ".graphml")
+
+
+@dataclass(frozen=True)
+class MethodFlags:
+    """How to get a tree out of a scenario."""
+
+    protocol: Annotated[
+        str | None, Option(metavar="NAME|FILE.py", help="Run this on a scenario (emblm).")
+    ] = None
+    algorithm: Annotated[
+        str | None, Option(metavar="NAME", help="Or this central algorithm, as `solve` does.")
+    ] = None
+    objective: Annotated[str | None, Option(metavar="lifetime|energy|interference")] = None
+    settings: Settings = None
+    seed: Annotated[int | None, Option(metavar="N", help="Fixes all that is random (0).")] = None
+
+
+@dataclass(frozen=True)
+class SpanFlags:
+    """The part of a trace that a sequence diagram shows."""
+
+    start: Annotated[float | None, Option("--from", metavar="SECONDS", help="Span's start.")] = None
+    end: Annotated[float | None, Option("--to", metavar="SECONDS", help="Span's end.")] = None
+    rounds: Annotated[str | None, Option(metavar="N|N:M", help="The span, in rounds.")] = None
+    nodes: Annotated[str | None, Option(metavar="ID,ID", help="Only these nodes.")] = None
+    types: Annotated[str | None, Option(metavar="NAME,NAME", help="Only these messages.")] = None
+
+    def choices(self) -> dict[str, Any]:
+        """Keyword arguments for `plot_sequence`."""
+        chosen: dict[str, Any] = {"start": self.start, "end": self.end}
+        for name, text in (("nodes", self.nodes), ("types", self.types)):
+            chosen[name] = None if text is None else [part.strip() for part in text.split(",")]
+        if self.rounds is not None:
+            first, colon, last = self.rounds.partition(":")
+            try:
+                chosen["rounds"] = int(first), int(last if colon else first)
+            except ValueError:
+                raise InputError(f"--rounds is {self.rounds!r}, but must be N or N:M") from None
+        return chosen
+
+
+@with_flag_groups
+def plot(
+    file: Annotated[Path, Argument(metavar="FILE", help="A result, a trace or a scenario.")],
+    *,
+    output: Annotated[
+        list[Path] | None,
+        Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="The tree as .svg, .png, .pdf or .graphml, or its formation as .gif."
+            " Repeat it for several. The default is the input's name with .svg.",
+        ),
+    ] = None,
+    optimal: Annotated[bool, Option("--optimal", help="Beside the oracle's best tree.")] = False,
+    sequence: Annotated[
+        bool, Option("--sequence", help="A message sequence diagram in place of the tree.")
+    ] = False,
+    labels: Annotated[bool | None, Option(help="Name the nodes (up to 60 are).")] = None,
+    dpi: Annotated[int | None, Option(min=30, max=1200, metavar="N", help="Of PNG, GIF.")] = None,
+    frames: Annotated[int, Option(metavar="N", help="Of a GIF.")] = 80,
+    time_limit: Annotated[float, Option(metavar="SECONDS", help="For the oracle.")] = 10.0,
+    span: SpanFlags,
+    method: MethodFlags,
+    reading: ScenarioFlags,
+    faults: FaultFlags,
+) -> None:
+    """Draw a tree, its formation or its messages, or export the tree."""
+    from emulator.network.trace import DamagedTrace
+    from emulator.views import plots
+    from emulator.views.convergence import convergence
+    from emulator.views.export import to_graphml
+    from emulator.views.plots.files import write_file
+
+    paths = output or [Path(f"{file.stem}.svg")]
+    sequence = sequence or span != SpanFlags()
+    _check(file, paths, optimal, sequence)
+    figures, gifs = _ending_in(paths, *_FIGURES), _ending_in(paths, ".gif")
+    choices = span.choices()
+    with tempfile.TemporaryDirectory() as folder, convergence() as progress:
+        scratch = Path(folder, "trace") if sequence or gifs else None
+        limits: dict[str, Any] = {"time_limit": time_limit, "progress": progress}
+        try:
+            result, trace = _subject(file, scratch, optimal, method, reading, faults, limits)
+        except DamagedTrace:
+            if sequence:  # How a run came to its bad end is worth seeing.
+                with contextlib.suppress(InputError):
+                    _save(plots.plot_sequence(file, damaged=True, **choices), figures, dpi)
+            raise
+        show_notes(result.notes)
+        if sequence:
+            _save(plots.plot_sequence(trace, **choices), figures, dpi)
+        elif figures:
+            _save(plots.plot_tree(result, optimal=optimal, labels=labels, **limits), figures, dpi)
+        for path in gifs:
+            write_file(
+                plots.formation_gif(trace, frames=frames, labels=labels, dpi=dpi or 130), path
+            )
+            _announce(path)
+    for path in _ending_in(paths, ".graphml"):
+        write_file(to_graphml(result), path)
+        _announce(path)
+    if not result.ok:
+        show_notes(["The tree misses a destination, or is not valid."])
+        raise typer.Exit(1)
+
+
+def _ending_in(paths: list[Path], *suffixes: str) -> list[Path]:
+    return [path for path in paths if path.suffix.lower() in suffixes]
+
+
+def _save(figure: "Figure", paths: list[Path], dpi: int | None) -> None:
+    from emulator.views.plots import save_figure
+
+    for path in paths:
+        save_figure(figure, path, dpi or 200)
+        _announce(path)
+
+
+def _announce(path: Path) -> None:
+    from emulator.views.text import printable
+
+    print(f"Wrote {printable(str(path))}")
+
+
+def _check(file: Path, paths: list[Path], optimal: bool, sequence: bool) -> None:
+    for path in paths:
+        refuse_overwrite(path, file)
+        if path.suffix.lower() not in _SUFFIXES:
+            raise InputError(f"{path}: {unknown('kind of file', path.suffix, _SUFFIXES)}")
+    if optimal and sequence:
+        raise InputError("--optimal belongs to a picture of the tree, not to a sequence diagram")
+    if (optimal or sequence) and not _ending_in(paths, *_FIGURES):
+        what = "--optimal" if optimal else "a sequence diagram"
+        raise InputError(f"{what} needs an output that ends in .svg, .png or .pdf")
+
+
+def _subject(
+    file: Path,
+    scratch: Path | None,
+    optimal: bool,
+    method: MethodFlags,
+    reading: ScenarioFlags,
+    faults: FaultFlags,
+    limits: dict[str, Any],
+) -> tuple["RunResult | SolveResult", Path]:
+    """The result to draw, and its trace. `scratch` is given if one is needed, to write it to."""
+    from emulator.experiments.run import run
+    from emulator.experiments.solve import solve
+    from emulator.views.stored import kind_of_file, stored_result
+
+    if (kind := kind_of_file(file)) != "scenario":
+        if (method, reading, faults) != (MethodFlags(), ScenarioFlags(), FaultFlags()):
+            raise InputError(
+                f"{file} is a finished {kind}, so it takes no flags of a scenario or a run"
+            )
+        if scratch and kind == "result":
+            raise InputError(f"{file} is a result, and holds no messages; plot the run's --trace")
+        return stored_result(file, kind), file
+
+    scenario, seed = reading.load(file), method.seed or 0
+    if not (method.algorithm or method.objective or scenario.links is not None):
+        result = run(
+            scenario,
+            method.protocol or "emblm",
+            seed=seed,
+            faults=faults.over(scenario.faults),
+            options=parse_settings(method.settings),
+            oracle=optimal,
+            trace=scratch,
+            **limits,
+        )
+        return result, scratch or file
+    if method.protocol or method.settings or scratch or faults != FaultFlags():
+        scenario.require_positions("a distributed protocol")
+        raise InputError(
+            "--algorithm and --objective choose a central algorithm, which has no protocol,"
+            " options, faults or messages"
+        )
+    objective = method.objective or ("lifetime" if scenario.links is None else "energy")
+    algorithm = method.algorithm or "optimal"
+    return solve(scenario, algorithm, objective=objective, seed=seed, **limits), file

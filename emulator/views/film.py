@@ -1,0 +1,287 @@
+"""A run as a film: the moments that the monitor and the animation show, in bounded memory.
+
+The film folds each event into a `Journal`, and after each step keeps a `Moment`, a snapshot that
+shares whatever did not change with the one before. A step is one message, with what its sender
+noted at that instant. Showing any moment, earlier or later, is then a look-up.
+
+When the moments outgrow their memory, every other one is dropped, and from then on they are kept
+half as often. So a long run loses detail, and never its beginning, its end or a count.
+
+One thread may record while another reads: moments are only appended, or replaced as a whole list.
+"""
+
+from collections import OrderedDict, deque
+from collections.abc import Callable, Mapping
+from itertools import pairwise
+
+from emulator.experiments.outcome import agreed_tree
+from emulator.network.channel import link_settings
+from emulator.network.events import Concluded, Dropped, Ended, Event, Heard, Noted, Sent, Started
+from emulator.network.journal import Journal
+from emulator.oracle.verify import Assessment, verify
+from emulator.result import RunResult, Tree
+from emulator.scenario.complete import complete
+from emulator.views.moment import Count, Flight, Line, Moment, moment_index
+from emulator.views.narration import event_words
+from nodes.notes import Delivered, Discovered, Links, Round, StartedOver
+
+MEMORY = 96 * 2**20
+"""About how many bytes the moments may take."""
+
+_HOP_SECONDS, _ROUND_SECONDS, _STEP_SECONDS = 0.4, 0.4, 0.002
+"""How long a hop, the opening of a round, and any step are on screen at normal speed."""
+_FLIGHTS, _LINES, _AWAITED = 64, 48, 4096
+
+
+class Inconsistent(ValueError):
+    """An event contradicts those before it."""
+
+
+class Film:
+    """Records the events that follow `started`.
+
+    Args:
+        narrate: Is given each line of the log as it is written.
+
+    Attributes:
+        stride: How many steps lie between two moments. 1 until the film has had to be thinned.
+        phases: The phases so far, in order of first appearance.
+        result: Known once the run has concluded.
+    """
+
+    def __init__(
+        self,
+        started: Started,
+        narrate: Callable[[Line], None] | None = None,
+        memory: int = MEMORY,
+    ) -> None:
+        self.started, self.scenario = started, complete(started.scenario)
+        self.scenario.require_positions("a trace")
+        self.journal = Journal(self.scenario)
+        self.hop = link_settings(self.scenario.faults).hop_time
+        self.stride = 1
+        self.phases: list[str] = []
+        self.result: RunResult | None = None
+        self._narrate, self._memory = narrate, memory
+        self._neighbours: dict[str, list[tuple[float, tuple[str, ...]]]] = {}
+        self._flights: deque[Flight] = deque(maxlen=_FLIGHTS)
+        self._awaited: OrderedDict[int, Flight] = OrderedDict()
+        self._log: deque[Line] = deque(maxlen=_LINES)
+        self._phase, self._entered = "", {"link"}
+        self._step: tuple[float, str | None] | None = None
+        self._step_type: str | None = None
+        self._time = self._cue = 0.0
+        self._steps = self._chapter = self._size = 0
+        self._links: Mapping[str, Links] | None = None
+        self._delivered: frozenset[str] | None = None
+        self._down: frozenset[str] = frozenset()
+        self._assessed: tuple[Moment, Tree, Assessment] | None = None
+        self.moments = [self._snapshot()]
+
+    # Reading
+
+    def neighbours(self, id: str, time: float) -> tuple[str, ...] | None:
+        """What a node had discovered by `time`, or None if it was not done."""
+        known = [ids for since, ids in self._neighbours.get(id, ()) if since <= time]
+        return known[-1] if known else None
+
+    def at(self, cue: float) -> tuple[Moment, float]:
+        """The moment that is on screen at `cue`, and the virtual time its frames have flown to."""
+        moments = self.moments
+        index = moment_index(moments, cue)
+        moment, following = moments[index], moments[min(index + 1, len(moments) - 1)]
+        if following.cue <= moment.cue:
+            return moment, moment.time
+        share = (cue - moment.cue) / (following.cue - moment.cue)
+        return moment, moment.time + share * min(following.time - moment.time, self.hop)
+
+    def assess(self, moment: Moment) -> tuple[Tree, Assessment]:
+        """The links that both ends agree on at this moment, and the verifier's figures for them."""
+        last = self._assessed
+        if not last or last[0].links is not moment.links or last[0].ending != moment.ending:
+            journal = Journal(self.scenario)
+            journal.links, journal.delivered = dict(moment.links), set(moment.delivered)
+            journal.ending = moment.ending
+            tree, _ = agreed_tree(journal)
+            last = self._assessed = moment, tree, verify(self.scenario, tree)
+        return last[1:]
+
+    # Recording
+
+    def record(self, event: Event) -> None:
+        """Take the next event. Raises `Inconsistent`, and is then as it was before."""
+        if isinstance(event, Heard | Dropped):
+            self._land(event)
+        elif isinstance(event, Started):
+            raise Inconsistent("a second run starts here")
+        elif isinstance(event, Ended | Concluded):
+            self._end(event)
+        else:
+            node = event.sender if isinstance(event, Sent) else event.node
+            self._require(node)
+            self._join_step(event, node)
+            self._fold(event)
+            if isinstance(event, Sent):
+                self._launch(event)
+            elif isinstance(event, Noted):
+                self._note(event)
+            else:
+                self._links = self._delivered = None
+                self._down = frozenset(self.journal.down)
+                if node == self.scenario.source:
+                    self._entered = {"link"}
+
+    def cut(self) -> None:
+        """Keep a moment with all that has been recorded, as at the end of a damaged trace."""
+        self._step = None
+        self._advance(max(self.journal.time, self._time))
+        self._keep()
+
+    def _require(self, id: str) -> None:
+        if id not in self.scenario.by_id:
+            raise Inconsistent(f"{id!r} is not a node of the scenario")
+
+    def _fold(self, event: Event) -> None:
+        if words := event_words(event, self.journal):
+            small = isinstance(event, Noted) and isinstance(event.note, Links | Delivered)
+            self._log.append(line := Line(event.time, words, not small))
+            if self._narrate:
+                self._narrate(line)
+        self.journal.apply(event)
+
+    def _launch(self, sent: Sent) -> None:
+        self._flights.append(flight := Flight(sent))
+        if sent.to:
+            self._awaited[sent.frame] = flight
+            if len(self._awaited) > _AWAITED:
+                self._awaited.popitem(last=False)
+        if sent.phase not in self._entered:  # A straggler does not bring an old phase back.
+            self._enter(sent.phase)
+
+    def _land(self, event: Heard | Dropped) -> None:
+        if self._step:
+            self._close_step()
+        self._require(event.receiver)
+        try:
+            self.journal.apply(event)
+        except KeyError:
+            raise Inconsistent(f"frame {event.frame} is heard, but was never sent") from None
+        flight = self._awaited.get(event.frame)
+        if flight and event.receiver in (flight.sent.to or ()):
+            flight.arrivals.setdefault(event.receiver, event.time)
+            if isinstance(event, Dropped):
+                flight.missed.add(event.receiver)
+
+    def _note(self, event: Noted) -> None:
+        match event.note:
+            case Links():
+                self._links = None
+            case Delivered():
+                self._delivered = None
+            case Round(phase=phase):
+                self._enter(phase)
+            case StartedOver():
+                self._links = self._delivered = None
+                if event.node == self.scenario.source:
+                    self._entered = {"link", "discovery"}
+            case Discovered(neighbours=ids):
+                nodes = self.scenario.by_id  # Its strings are shared; a trace's are each a copy.
+                known = tuple([nodes[id].id for id in ids if id in nodes])
+                self._neighbours.setdefault(event.node, []).append((event.time, known))
+
+    def _enter(self, phase: str) -> None:
+        self._phase = phase
+        self._chapter += 1
+        self._entered.add(phase)
+        if phase not in self.phases:
+            self.phases.append(phase)
+
+    def _end(self, event: Ended | Concluded) -> None:
+        if self._step:
+            self._close_step()
+        if isinstance(event, Concluded):
+            self._check(event.result)
+            self.result = event.result
+        self._fold(event)
+        self._flights.clear()
+        self.cut()
+
+    def _check(self, result: RunResult) -> None:
+        """A trace that has lost a whole line still parses, but no longer adds up."""
+        counted, stated = self.journal.messages(), result.messages
+        for name in ("transmissions", "receptions", "bytes"):
+            if (ours := getattr(counted, name)) != (theirs := getattr(stated, name)):
+                raise Inconsistent(f"the result has {theirs:,} {name}, but the events {ours:,}")
+        if agreed_tree(self.journal)[0] != result.tree:
+            raise Inconsistent("the result's tree is not the one that the events build")
+
+    # Steps and moments
+
+    def _join_step(self, event: Event, node: str) -> None:
+        """Count `event` to the open step, or begin another. All nodes discover as one."""
+        kind = event.type if isinstance(event, Sent) else None
+        note = event.note if isinstance(event, Noted) else None
+        together = kind == "Beacon" or isinstance(note, Discovered)
+        step = event.time, None if together else node
+        second_message = kind and self._step_type not in (None, kind)
+        if step != self._step or second_message or isinstance(note, Round):
+            if self._step:
+                self._close_step()
+            self._advance(event.time)
+            self._step, self._step_type = step, None
+            self._cue += _ROUND_SECONDS * isinstance(note, Round)
+        self._step_type = kind or self._step_type
+
+    def _advance(self, time: float) -> None:
+        hops = min(max(time - self._time, 0.0) / self.hop, 1.0)
+        self._cue += _STEP_SECONDS + hops * _HOP_SECONDS
+        self._time = time
+
+    def _close_step(self) -> None:
+        self._step = None
+        self._steps += 1
+        if self._steps % self.stride == 0:
+            self._keep()
+
+    def _keep(self) -> None:
+        moment = self._snapshot()
+        self._size += _size_of(self.moments[-1], moment)
+        self.moments.append(moment)
+        while self._size > self._memory and len(self.moments) > 8:
+            self.moments = [*self.moments[:-1:2], moment]
+            self.stride *= 2
+            self._size = sum(_size_of(*pair) for pair in pairwise(self.moments))
+
+    def _snapshot(self) -> Moment:
+        journal = self.journal
+        if self._links is None:
+            self._links = dict(journal.links)
+        if self._delivered is None:
+            self._delivered = frozenset(journal.delivered)
+        return Moment(
+            time=self._time,
+            cue=self._cue,
+            chapter=self._chapter,
+            phase=self._phase,
+            round=journal.round if journal.round and journal.round.phase == self._phase else None,
+            round_number=journal.rounds.get(self._phase, 0),
+            attempt=journal.attempts,
+            links=self._links,
+            delivered=self._delivered,
+            down=self._down,
+            frames=journal.frames,
+            counts=tuple(
+                [Count(*key, t.transmissions, t.receptions) for key, t in journal.tallies.items()]
+            ),
+            flights=tuple(self._flights),
+            log=tuple(self._log),
+            ending=journal.ending,
+        )
+
+
+def _size_of(before: Moment, moment: Moment) -> int:
+    """Roughly the bytes that `moment` holds and does not share with the one before."""
+    copied = (moment.links is not before.links) * len(moment.links)
+    copied += (moment.delivered is not before.delivered) * len(moment.delivered) * 2
+    flights = min(moment.frames - before.frames, _FLIGHTS)
+    return 1500 + 120 * len(moment.counts) + 40 * copied + 1200 * flights

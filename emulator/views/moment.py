@@ -1,0 +1,79 @@
+"""One instant of a run, as the monitor and the animation show it."""
+
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping
+from operator import attrgetter
+from typing import NamedTuple
+
+from msgspec import Struct
+
+from emulator.network.events import Sent
+from emulator.result import Ending
+from nodes.notes import Links, Round
+
+
+class Flight(Struct, gc=False):
+    """A frame on its way. `arrivals` and `missed` fill up as its addressees hear it, or do not."""
+
+    sent: Sent
+    arrivals: dict[str, float] = {}
+    missed: set[str] = set()
+
+
+class Count(NamedTuple):
+    phase: str
+    type: str
+    transmissions: int
+    receptions: int
+
+
+class Line(NamedTuple):
+    """A line of the event log. A headline concerns the whole run, and not one node's links."""
+
+    time: float
+    words: str
+    headline: bool
+
+
+class Moment(Struct, frozen=True, kw_only=True):
+    """All that is known at one instant.
+
+    Attributes:
+        cue: When it is shown, in seconds at normal speed. Idle stretches are cut short.
+        chapter: Goes up with each new round or phase.
+        round: The latest round of this phase, and `round_number` its number.
+        flights: The latest frames, of which some have landed.
+    """
+
+    time: float
+    cue: float
+    chapter: int
+    phase: str
+    round: Round | None
+    round_number: int
+    attempt: int
+    links: Mapping[str, Links]
+    delivered: frozenset[str]
+    down: frozenset[str]
+    frames: int
+    counts: tuple[Count, ...]
+    flights: tuple[Flight, ...]
+    log: tuple[Line, ...]
+    ending: Ending | None
+
+    def in_the_air(self, time: float, hop: float) -> Iterator[tuple[Flight, str | None, float]]:
+        """Each frame that is under way, its addressee if any, and the share of the way behind it.
+
+        A frame for nobody in particular is taken to need `hop`, the longest that any can.
+        """
+        for flight in self.flights:
+            start = flight.sent.time
+            for receiver in flight.sent.to or (None,):
+                end = flight.arrivals.get(receiver or "", start + hop)
+                if start <= time < end:
+                    yield flight, receiver, (time - start) / (end - start)
+
+
+def moment_index(moments: list[Moment], cue: float) -> int:
+    """The place of the last moment that is shown at or before `cue`."""
+    return max(bisect_right(moments, cue, key=attrgetter("cue")) - 1, 0)

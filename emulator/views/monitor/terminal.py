@@ -1,0 +1,161 @@
+"""Put a monitor on the terminal, and give the terminal back whatever happens.
+
+The monitor has a thread of its own. The main thread stays free for the run, where Ctrl-C can reach
+the oracle's search as it does without a monitor.
+"""
+
+import contextlib
+import os
+import shutil
+import signal
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from types import FrameType
+from typing import Any, Self
+
+from rich.console import Console
+from rich.segment import Segment
+
+from emulator.views.monitor.keyboard import Keyboard, in_foreground
+from emulator.views.monitor.screen import Monitor
+
+_FRAME_SECONDS = 1 / 25
+_SIGNALS = [
+    getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGQUIT", "SIGTSTP") if hasattr(signal, n)
+]
+
+
+def screen_console() -> Console | None:
+    """Standard output, if it is a terminal that can show the monitor."""
+    if not sys.stdout.isatty() or not in_foreground(sys.stdout.fileno()):
+        return None
+    console = Console(file=sys.stdout, force_terminal=True)
+    return None if console.is_dumb_terminal or console.legacy_windows else console
+
+
+class Painter:
+    """Writes only the lines that differ from the frame before."""
+
+    def __init__(self, console: Console) -> None:
+        self._console = console
+        self._size = console.size
+        self._shown: dict[int, list[Segment]] = {}
+
+    def paint(self, monitor: Monitor) -> None:
+        console = self._console
+        if console.size != self._size:
+            self._size, self._shown = console.size, {}
+        lines = monitor.render(*self._size)
+        with console:  # One write for the whole frame.
+            for row, line in enumerate(lines):
+                if self._shown.get(row) != line:
+                    console.update_screen_lines([line], 0, row)
+        self._shown = dict(enumerate(lines))
+
+
+class Display:
+    """A context in which a monitor can be opened. Leaving it closes the monitor."""
+
+    def __init__(self, console: Console) -> None:
+        self.console, self.keyboard = console, Keyboard()
+        self.monitor: Monitor | None = None
+        self._stopping = False
+        self._gone = threading.Event()
+        self._gone.set()
+        self._failure: Exception | None = None
+        self._handlers: dict[int, Any] = {}
+
+    @property
+    def is_open(self) -> bool:
+        return not self._gone.is_set()
+
+    def open(self, monitor: Monitor) -> None:
+        self.monitor, self._stopping = monitor, False
+        self._gone.clear()
+        threading.Thread(target=self._show, args=[monitor], name="monitor", daemon=True).start()
+
+    def wait(self) -> None:
+        """Until the monitor ends by itself, or the user ends it with q or Ctrl-C."""
+        with contextlib.suppress(KeyboardInterrupt):
+            while not self._gone.wait(0.1):
+                pass
+
+    def close(self) -> None:
+        self._stopping = True
+        while self.is_open:  # No lock is taken, since a signal handler gets here too.
+            time.sleep(0.01)
+
+    def __enter__(self) -> Self:
+        if threading.current_thread() is threading.main_thread():
+            for number in _SIGNALS:
+                if signal.getsignal(number) not in (None, signal.SIG_IGN):
+                    self._handlers[number] = signal.signal(number, self._signalled)
+        return self
+
+    def __exit__(self, kind: object, *_: object) -> None:
+        self.close()
+        for number, handler in self._handlers.items():
+            signal.signal(number, handler)
+        if self._failure and kind is None:
+            raise self._failure
+
+    def _signalled(self, number: int, frame: FrameType | None) -> None:
+        """Restore the terminal, and then let the signal do what it would have done."""
+        monitor = self.monitor if self.is_open else None
+        self.close()
+        if callable(handler := self._handlers[number]):
+            handler(number, frame)
+            return
+        signal.signal(number, signal.SIG_DFL)
+        os.kill(os.getpid(), number)
+        signal.signal(number, self._signalled)  # Only Ctrl-Z gets here, once the job resumes.
+        if monitor and in_foreground(self.console.file.fileno()):
+            self.open(monitor)
+
+    def _show(self, monitor: Monitor) -> None:
+        try:
+            with _output_held_back(), self.console.screen():
+                self.keyboard.grab()
+                try:
+                    self._play(monitor)
+                finally:
+                    self.keyboard.release()
+        except Exception as error:
+            self._failure = error
+        finally:
+            self._gone.set()
+
+    def _play(self, monitor: Monitor) -> None:
+        painter, last = Painter(self.console), time.monotonic()
+        while not (monitor.closed or self._stopping):
+            before = time.thread_time()
+            painter.paint(monitor)
+            cost = time.thread_time() - before
+            # While the run goes on, drawing gets a quarter of the interpreter at most.
+            pause = max(_FRAME_SECONDS - cost, 0.0 if monitor.complete else 3 * cost)
+            keys = self.keyboard.read(pause)
+            now = time.monotonic()
+            monitor.advance(now - last)
+            last = now
+            for key in keys:
+                monitor.press(key)
+
+
+@contextlib.contextmanager
+def _output_held_back() -> Iterator[None]:
+    """Keep what a protocol prints off the monitor, and print it afterwards."""
+    held = tempfile.TemporaryFile("w+", encoding="utf-8", errors="backslashreplace")  # noqa: SIM115
+    with held:
+        try:
+            with contextlib.ExitStack() as stack:
+                stack.enter_context(contextlib.redirect_stdout(held))
+                if sys.stderr.isatty():
+                    stack.enter_context(contextlib.redirect_stderr(held))
+                yield
+        finally:
+            held.seek(0)
+            shutil.copyfileobj(held, sys.stdout)
+            sys.stdout.flush()

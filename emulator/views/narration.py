@@ -1,0 +1,155 @@
+"""Events in plain words. The sentences hold ids as they are: escape them before showing them."""
+
+from collections.abc import Collection, Iterable
+
+from emulator.network.events import Concluded, Crashed, Ended, Event, Noted, Restarted, Sent
+from emulator.network.journal import Journal
+from emulator.result import Ending
+from emulator.views.summary import verdict_words
+from nodes.notes import (
+    Bottleneck,
+    Delivered,
+    Discovered,
+    Finished,
+    Links,
+    Lost,
+    Note,
+    Remark,
+    Round,
+    StartedOver,
+)
+
+OUTSIDE = Links(None, (), ())
+
+_WEIGHT_NAMES = {"construction": "w_min", "improvement": "weight to beat", "regrowth": "cap"}
+_STOPS: dict[Ending, str] = {
+    "deadlock": "Deadlock: nothing moves, and the source is not done",
+    "source-crashed": "The run ends, since the source is down",
+    "event-budget": "The run is stopped at its event budget",
+}
+
+# A message is known by its name and its fields, since a user's protocol may reuse a name.
+_SENTENCES = {
+    ("Beacon", "x", "y", "energy"): "{sender} sweeps the circle with beacons",
+    ("Grow", "lightest"): "{sender} tells {to} to grow",
+    ("Invite", "lightest"): "{sender} invites {to}",
+    ("Joined", "parent"): "{sender} tells {to} that it is in",
+    ("Report", "version", "lightest", "nodes", "destinations"): "{sender} reports {link} to {to}",
+    ("Revise", "version", "lightest"): "{sender} now reports {link} to {to}",
+    ("Prune",): "{sender} tells {to} to prune",
+    ("Pruned",): "{sender} tells {to} that it has pruned",
+    ("Survey",): "{sender} asks {to} for the heaviest node",
+    ("Notify",): "{sender} tells {to} to relieve the bottleneck",
+    ("Heaviest", "weight", "node"): "{sender} tells {to}: {node} is heaviest",
+    ("Data",): "{sender} sends the packet to {to}",
+    ("Receipt", "destinations", "unsettled"): "{sender} returns a receipt to {to}",
+    ("Broken",): "{sender} reports a broken link to {to}",
+    ("Ack", "sequence", "boot", "refused"): "{sender} acknowledges a frame of {to}",
+    ("Probe",): "{sender} checks on {to}",
+}
+
+
+def brief(value: object) -> str:
+    """A figure to four digits, and anything else as it is."""
+    return f"{value:.4g}" if isinstance(value, float) else str(value)
+
+
+def listed(ids: Collection[str], most: int = 4) -> str:
+    """The first few ids, and how many more there are."""
+    more = f" and {len(ids) - most} more" if len(ids) > most else ""
+    return ", ".join(map(str, list(ids)[:most])) + more
+
+
+def weight_name(phase: str) -> str:
+    """What the weight of a round means in this phase."""
+    return _WEIGHT_NAMES.get(phase, "weight")
+
+
+def power_of(links: Links) -> float:
+    return sum((beam.power for beam in links.beams), 0.0)
+
+
+def message_words(sent: Sent, to: Collection[str] | None) -> str:
+    """What a message says. One of an unknown type is given by its name and fields."""
+    whom = "all around" if to is None else listed(to)
+    sentence = _SENTENCES.get((sent.type, *sent.fields))
+    if sentence is None:
+        fields = ", ".join(f"{name}={brief(value)[:24]}" for name, value in sent.fields.items())
+        return f"{sent.sender} sends {sent.type} to {whom}" + (f" ({fields})" if fields else "")
+    match sent.fields.get("lightest"):
+        case [weight, _, parent, child]:
+            link = f"link {parent}-{child}, weight {brief(weight)},"
+        case None:
+            link = "no link"
+        case other:
+            link = brief(other)
+    words = sentence.format(**sent.fields, sender=sent.sender, to=whom, link=link)
+    repeated = sent.phase == "link" and sent.type not in ("Ack", "Probe")
+    return words + (", again" if repeated else "")
+
+
+def event_words(event: Event, journal: Journal) -> str | None:
+    """A line for the log, or None for an event too small for one. `journal` has yet to fold it."""
+    match event:
+        case Noted(node=node, note=Links() as links):
+            return "; ".join(_changes(node, journal.links.get(node, OUTSIDE), links)) or None
+        case Noted():
+            return _note_words(event.node, event.note, journal)
+        case Crashed():
+            return f"{event.node} crashes"
+        case Restarted():
+            return f"{event.node} restarts, and remembers nothing"
+        case Ended():
+            return _STOPS.get(event.ending)
+        case Concluded(result=result) if result.oracle:
+            return f"The oracle: {verdict_words(result.oracle)}"
+    return None
+
+
+def _note_words(node: str, note: Note, journal: Journal) -> str | None:
+    scenario = journal.scenario
+    match note:
+        case Discovered() if node == scenario.source:
+            return f"The source {node} knows its neighbours: {len(note.neighbours)}"
+        case Round(phase="data"):
+            return "The tree stands; a packet tests it"
+        case Round():
+            words = f"Round {journal.rounds.get(note.phase, 0) + 1} of {note.phase}"
+            if note.weight is None:
+                return words
+            return f"{words}: {weight_name(note.phase)} {brief(note.weight)}"
+        case Bottleneck():
+            return f"The source learns that {note.node} dies first"
+        case StartedOver() if node == scenario.source:
+            return f"The source starts over: attempt {journal.attempts + 1}"
+        case Lost():
+            return f"{node} gives up on {note.neighbour}"
+        case Delivered() if node in scenario.destinations:
+            return f"The packet reaches {node}"
+        case Remark():
+            return f"{node}: {note.text}"
+        case Finished():
+            missed = f", but missed {listed(note.unreached)}" if note.unreached else ""
+            return f"The source is done{missed}"
+    return None
+
+
+def _changes(node: str, old: Links, new: Links) -> Iterable[str]:
+    if new.parent != old.parent:
+        if new.parent is None:
+            yield f"{node} leaves the tree"
+        else:
+            yield f"{node} {'joins' if old.parent is None else 'moves'} under {new.parent}"
+    before, after = brief(power_of(old)), brief(power_of(new))
+    cost = f"power stays {after}" if before == after else f"power {before} to {after}"
+    had, has = set(old.children), set(new.children)
+    deeds = [
+        f"{verb} {listed(ids)}"
+        for verb, ids in [
+            ("covers", [id for id in new.children if id not in had]),
+            ("drops", [id for id in old.children if id not in has]),
+        ]
+        if ids
+    ]
+    if deeds or new.beams != old.beams:
+        yield f"{node} {' and '.join(deeds) or 're-aims its beams'}: {cost}"

@@ -1,0 +1,8 @@
+"""Pictures of results and traces. Figures are built without pyplot, so no display is needed."""
+
+from emulator.views.plots.files import save_figure
+from emulator.views.plots.formation import formation_gif
+from emulator.views.plots.sequence import plot_sequence
+from emulator.views.plots.tree import plot_tree
+
+__all__ = ["formation_gif", "plot_sequence", "plot_tree", "save_figure"]

@@ -1,0 +1,120 @@
+"""An animated GIF of a tree as it forms, paced like the monitor."""
+
+import io
+from collections.abc import Iterator
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import PatchCollection
+from matplotlib.colors import to_rgba
+from matplotlib.figure import Figure
+from msgspec.structs import replace
+from PIL import Image
+
+from emulator.errors import InputError
+from emulator.network.trace import read_trace
+from emulator.result import finite
+from emulator.views.film import Film
+from emulator.views.moment import Moment
+from emulator.views.narration import brief, weight_name
+from emulator.views.plots.files import rendering
+from emulator.views.plots.network import add_legend, draw_tree, frame, mark_scale, positions, sector
+from emulator.views.plots.sequence import message_colour
+from emulator.views.plots.style import GREEN, label
+from emulator.views.text import number
+from emulator.views.traces import FilePath, read_film
+
+_FRAME_MS, _LAST_FRAME_MS = 120, 3000
+_WIDTH = 4.6
+MOST_FRAMES = 600
+
+
+def formation_gif(
+    trace: FilePath, *, frames: int = 80, labels: bool | None = None, dpi: int = 130
+) -> bytes:
+    """The GIF of a trace, in at most `frames` frames. It loops, and rests on the finished tree."""
+    if not 2 <= frames <= MOST_FRAMES:
+        raise InputError(f"a GIF cannot have {frames} frames; it takes from 2 to {MOST_FRAMES}")
+    film = read_film(read_trace(trace), trace)
+    with rendering():
+        return encode_gif(list(_images(film, frames, labels, dpi)), _FRAME_MS)
+
+
+def encode_gif(images: list[Image.Image], milliseconds: int) -> bytes:
+    """Frames with a palette each, as one looping file."""
+    file, durations = io.BytesIO(), [milliseconds] * (len(images) - 1) + [_LAST_FRAME_MS]
+    images[0].save(file, "GIF", save_all=True, append_images=images[1:], duration=durations, loop=0)
+    return file.getvalue()
+
+
+def _images(film: Film, frames: int, labels: bool | None, dpi: int) -> Iterator[Image.Image]:
+    scenario = film.scenario
+    instants = [film.at(cue) for cue in np.linspace(0, film.moments[-1].cue, frames)]
+    left, right, bottom, top = frame(scenario, [film.assess(film.moments[-1])[0]])
+    height = _WIDTH * min((top - bottom) / (right - left), 1.4) + 0.8
+    figure = Figure(figsize=(_WIDTH, height), dpi=dpi, layout="constrained")
+    canvas, axes = FigureCanvasAgg(figure), figure.subplots()
+    axes.set(xlim=(left, right), ylim=(bottom, top), xticks=[], yticks=[], aspect="equal")
+    title = axes.set_title("two\nlines", loc="left", linespacing=1.4)
+    roles = ["source", "destination", "not reached", "relay", "idle", "bottleneck", "beam"]
+    add_legend(figure, roles + ["crashed"] * bool(scenario.faults.crashes), 4)
+    canvas.draw()  # type: ignore[no-untyped-call]
+    figure.set_layout_engine("none")  # Or the axes would twitch from frame to frame.
+
+    shown, backdrop = None, None
+    title.set_animated(True)
+    for moment, time in instants:
+        tree, figures = film.assess(moment)
+        if shown != (tree, moment.down):  # Most frames differ only in their messages.
+            shown = tree, moment.down
+            for artist in [*axes.lines, *axes.collections, *axes.texts]:
+                artist.remove()
+            weakest = figures.bottleneck
+            draw_tree(axes, scenario, tree, bottleneck=weakest, down=moment.down, labels=labels)
+            canvas.draw()  # type: ignore[no-untyped-call]
+            backdrop = canvas.copy_from_bbox(figure.bbox)  # type: ignore[no-untyped-call]
+        canvas.restore_region(backdrop)  # type: ignore[no-untyped-call]
+        for artist in _flights(axes, film, moment, time):
+            axes.draw_artist(artist)
+            artist.remove()
+        title.set_text(_title(film, moment))
+        axes.draw_artist(title)
+        pixels = np.asarray(canvas.buffer_rgba())[..., :3]  # type: ignore[no-untyped-call]
+        yield Image.fromarray(pixels).quantize(
+            128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE
+        )
+
+
+def _flights(axes: Axes, film: Film, moment: Moment, time: float) -> Iterator[Artist]:
+    """A message to somebody is a dot with a tail. One to all is a pulse in its beam's direction."""
+    places, scale = positions(film.scenario), mark_scale(film.scenario)
+    pulse, pulses = 0.07 * scale * max(np.ptp(axes.get_xlim()), np.ptp(axes.get_ylim())), []
+    for flight, receiver, share in moment.in_the_air(time, film.hop):
+        sent = flight.sent
+        if receiver is None:
+            reach = (0.3 + 0.7 * share) * min(sent.beam.range, pulse)
+            pulses.append(sector(places[sent.sender], replace(sent.beam, range=reach)))
+        elif receiver in places:
+            start = np.array(places[sent.sender])
+            xs, ys = np.transpose([start, start + share * (places[receiver] - start)])
+            colour = message_colour(sent.type)
+            yield from axes.plot(
+                xs, ys, "-o", markevery=[1], c=colour, lw=1.6 * scale, ms=5 * scale
+            )
+    patches = PatchCollection(pulses, facecolor=to_rgba(GREEN, 0.22), edgecolor="none")
+    yield axes.add_collection(patches, autolim=False)
+
+
+def _title(film: Film, moment: Moment) -> str:
+    tree, figures = film.assess(moment)
+    stage = "done" if moment.ending == "finished" else moment.ending or label(moment.phase)
+    if moment.round and moment.round.weight is not None and not moment.ending:
+        weight = f"{weight_name(moment.phase)} {brief(moment.round.weight)}"
+        stage += f", round {moment.round_number}, {weight}"
+    wanted = len(film.scenario.destinations)
+    facts = [f"{wanted - len(figures.unreached)} of {wanted} reached", f"{moment.frames:,} sent"]
+    if tree.beams:
+        facts.append(f"lifetime {number(finite(figures.lifetime))}")
+    return f"{label(film.started.protocol)}: {stage or 'start'}\n{', '.join(facts)}"

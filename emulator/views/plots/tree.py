@@ -1,0 +1,116 @@
+"""A result's tree with its beams, alone or beside the best tree, at the width of a paper's column."""
+
+from typing import NamedTuple
+
+from matplotlib.figure import Figure
+
+from emulator.errors import InputError
+from emulator.experiments.run import DEFAULT_TIME_LIMIT
+from emulator.experiments.solve import solve
+from emulator.oracle.objectives import find_objective
+from emulator.oracle.problem import Progress
+from emulator.oracle.verify import verify
+from emulator.result import RunResult, SolveResult, Tree, finite
+from emulator.scenario.complete import complete
+from emulator.scenario.model import Scenario
+from emulator.views.plots.network import add_legend, draw_tree, frame
+from emulator.views.plots.style import label, paper_style
+from emulator.views.text import number
+
+_COLUMN = 3.5
+"""Inches."""
+
+
+class _Panel(NamedTuple):
+    name: str
+    tree: Tree
+
+
+def plot_tree(
+    result: RunResult | SolveResult,
+    *,
+    optimal: bool = False,
+    labels: bool | None = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    progress: Progress | None = None,
+) -> Figure:
+    """Draw a result. The figures in the titles are the verifier's, for the trees as drawn.
+
+    Args:
+        optimal: Put the oracle's best tree beside it. It is called optimal only if that is proved.
+        labels: Name the nodes. By default, up to 60 nodes are named.
+        time_limit, progress: For the oracle, if the result does not hold its verdict already.
+    """
+    scenario, down = complete(result.scenario), crashed_at_end(result)
+    name = result.protocol if isinstance(result, RunResult) else result.algorithm
+    if isinstance(result, SolveResult) and name == "optimal" and not result.proved:
+        name = "best found, not proved"
+    panels = [_Panel(label(name), result.tree)]
+    if optimal:
+        panels.append(_best(result, scenario, down, time_limit, progress))
+    left, right, bottom, top = frame(scenario, [panel.tree for panel in panels])
+    shape = min((top - bottom) / (right - left), 1.6) if scenario.links is None else 0.9
+    with paper_style():
+        size = _COLUMN * len(panels), (_COLUMN - 0.35) * shape + (0.9 if optimal else 1.1)
+        figure, roles = Figure(figsize=size, layout="constrained"), set()
+        for axes, panel in zip(
+            figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True
+        ):
+            weakest = verify(scenario, panel.tree).bottleneck
+            weakest = weakest if result.objective == "lifetime" else None
+            roles.update(
+                draw_tree(axes, scenario, panel.tree, bottleneck=weakest, down=down, labels=labels)
+            )
+            if scenario.links is None:
+                axes.set(xlim=(left, right), ylim=(bottom, top))
+            worth = _worth(scenario, panel.tree, result.objective, down)
+            axes.set_title(f"{panel.name}\n{worth}", loc="left", linespacing=1.4)
+        add_legend(figure, roles, 4 * len(panels))
+    return figure
+
+
+def crashed_at_end(result: RunResult | SolveResult) -> set[str]:
+    if not isinstance(result, RunResult) or not result.scenario.faults:
+        return set()
+    end = result.virtual_time
+    return {
+        crash.node
+        for crash in result.scenario.faults.crashes
+        if crash.at <= end and (crash.restart is None or crash.restart > end)
+    }
+
+
+def _best(
+    result: RunResult | SolveResult,
+    scenario: Scenario,
+    down: set[str],
+    time_limit: float | None,
+    progress: Progress | None,
+) -> _Panel:
+    if scenario.source in down:
+        raise InputError("there is no optimal tree to draw, since the source crashed")
+    if isinstance(result, RunResult) and result.oracle:
+        tree, proved, bound = result.oracle.tree, result.oracle.proved, result.oracle.bound
+    else:
+        objective, alive = result.objective, scenario.without(down)
+        best = solve(alive, objective=objective, time_limit=time_limit, progress=progress)
+        tree, proved, bound = best.tree if best.ok else None, best.proved, best.bound
+    if tree is None:
+        return _Panel("no tree reaches all" if proved else "no complete tree found", Tree())
+    if proved:
+        return _Panel("optimal", tree)
+    return _Panel("best found, not proved" + (f" (bound {bound:.4g})" if bound else ""), tree)
+
+
+def _worth(scenario: Scenario, tree: Tree, objective: str, down: set[str]) -> str:
+    figures = verify(scenario, tree)
+    parts = [f"power {number(figures.total_power)}"]
+    if objective == "lifetime":
+        parts.insert(0, f"lifetime {number(finite(figures.lifetime))}")
+    if objective == "interference" and not figures.violations:
+        value = find_objective(objective).measure(scenario, tree)
+        parts += [] if value is None else [f"interference {number(value)}"]
+    parts = parts if tree.parent else []
+    if missed := [id for id in figures.unreached if id not in down]:
+        parts.append(f"{len(missed)} not reached")
+    return ", ".join(parts + ["invalid"] * bool(figures.violations))
