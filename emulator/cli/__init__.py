@@ -9,7 +9,18 @@ from typing import Annotated
 
 import typer
 
-from emulator.cli import check, convert, deployment, generate, plot, replay, run, solve
+from emulator.cli import (
+    check,
+    convert,
+    deployment,
+    generate,
+    plot,
+    replay,
+    reproduce,
+    run,
+    solve,
+    study,
+)
 from emulator.errors import InputError, ProtocolError
 from emulator.version import VERSION
 
@@ -24,6 +35,8 @@ app = typer.Typer(
 app.command()(run.run)
 app.command()(solve.solve)
 app.command()(check.check)
+app.command()(study.study)
+app.command()(reproduce.reproduce)
 app.command()(generate.generate)
 app.command()(convert.convert)
 app.command()(replay.replay)

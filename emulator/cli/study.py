@@ -1,0 +1,197 @@
+"""`beamcast study`."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Exit, Option
+
+from emulator.cli.flags import Json, parse_settings, with_flag_groups
+from emulator.cli.output import show_notes, write
+from emulator.errors import InputError, unknown
+
+if TYPE_CHECKING:
+    from emulator.experiments.study.report import Report
+    from emulator.experiments.study.spec import Study
+
+RESULTS = Path("results")
+_INTERRUPTED = 130
+
+Seeds = Annotated[int | None, Option(metavar="N", help="Networks at each point of the grid.")]
+
+
+def _axis(metavar: str, help: str, *names: str) -> Any:
+    return Option(*names, metavar=f"{metavar},...", help=help)
+
+
+@dataclass(frozen=True)
+class GridFlags:
+    """Each takes a list with commas, or is repeated. It replaces that axis of the file."""
+
+    protocols: Annotated[
+        list[str] | None, _axis("NAME|FILE.py", "Distributed.", "--protocols", "--protocol")
+    ] = None
+    algorithms: Annotated[
+        list[str] | None, _axis("NAME", "Central.", "--algorithms", "--algorithm")
+    ] = None
+    objective: Annotated[list[str] | None, _axis("NAME", "Of the algorithms (lifetime).")] = None
+    nodes: Annotated[list[str] | None, _axis("N", "Network sizes (20).", "--nodes", "-n")] = None
+    layout: Annotated[list[str] | None, _axis("NAME", "random, grid or clustered.")] = None
+    side: Annotated[list[str] | None, _axis("LENGTH", "Of the square (10).")] = None
+    degree: Annotated[list[str] | None, _axis("D|none", "Density, as the mean degree.")] = None
+    group: Annotated[list[str] | None, _axis("M", "Group size, source included (all).")] = None
+    group_share: Annotated[list[str] | None, _axis("M/N", "Or as a share of the nodes.")] = None
+    beams: Annotated[list[str] | None, _axis("K", "Beams active at once (2).")] = None
+    min_beamwidth: Annotated[list[str] | None, _axis("DEG", "Narrowest beam (30).")] = None
+    max_beamwidth: Annotated[list[str] | None, _axis("DEG", "Widest beam (360).")] = None
+    alpha: Annotated[list[str] | None, _axis("A", "Path-loss exponent (2).")] = None
+    p_min: Annotated[list[str] | None, _axis("P", "Least power of a beam (1).")] = None
+    p_max: Annotated[list[str] | None, _axis("P", "Most power of a beam (10).")] = None
+    rx_power: Annotated[list[str] | None, _axis("P", "Reception power (0).")] = None
+    sectors: Annotated[list[str] | None, _axis("DK", "Switched sectors, for interference.")] = None
+    loss: Annotated[list[str] | None, _axis("P", "Chance of missing a frame.")] = None
+    duplicate: Annotated[list[str] | None, _axis("P", "Chance of a second copy.")] = None
+    jitter: Annotated[list[str] | None, _axis("SECONDS", "Most extra delay.")] = None
+
+    def axes(self) -> dict[str, list[str]]:
+        return {name: _split(texts) for name, texts in vars(self).items() if texts}
+
+
+def _split(texts: Iterable[str]) -> list[str]:
+    return [value.strip() for text in texts for value in text.split(",")]
+
+
+@dataclass(frozen=True)
+class RunningFlags:
+    """How to carry a study out. None of these changes a row that is "ok"."""
+
+    workers: Annotated[int | None, Option(metavar="N", help="Processes (all cores).")] = None
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None
+    timeout: Annotated[
+        float | None, Option(metavar="SECONDS", help="Kill a run after this long (600).")
+    ] = None
+    retry: Annotated[bool, Option("--retry", help="Run again what failed or timed out.")] = False
+    plots: Annotated[str, Option(metavar="png|svg|pdf|none", help="The figures' format.")] = "png"
+
+    def carry_out(
+        self,
+        study: "Study",
+        folder: Path | Callable[[str], Path],
+        reuse: Iterable[Path],
+        as_json: bool,
+    ) -> "Report":
+        """Run the study and draw its figures. Unless `as_json`, print its tables."""
+        from emulator.experiments.study.runner import CSV, SUMMARY, run_study
+        from emulator.views.study.progress import shown_progress
+        from emulator.views.study.tables import report_text
+        from emulator.views.text import printable, show
+
+        if self.plots not in (formats := ("png", "svg", "pdf", "none")):
+            raise InputError(unknown("format", self.plots, formats))
+        if self.timeout is not None:
+            study = study.overridden({}, timeout=self.timeout)
+        try:
+            with shown_progress() as observer:
+                report = run_study(
+                    study,
+                    folder,
+                    workers=self.workers,
+                    scheduler=self.scheduler,
+                    reuse=reuse,
+                    retry=self.retry,
+                    observer=observer,
+                )
+        except KeyboardInterrupt:
+            show_notes(["Interrupted. The finished runs are saved; the same command resumes."])
+            raise Exit(_INTERRUPTED) from None
+        files = [CSV, SUMMARY]
+        if self.plots != "none":
+            from emulator.views.study.plots import save_plots
+
+            files += [path.name for path in save_plots(report, self.plots)]
+        if not as_json:
+            show(report_text(report))
+            print(f"\nSaved in {printable(str(report.folder))}: {', '.join(files)}", flush=True)
+        show_notes(report.notes)
+        return report
+
+
+def study_folder(parent: Path, name: str, digest: str) -> Path:
+    """The same runs always get the same folder, and any others another."""
+    return parent / f"{name}-{digest[:8]}"
+
+
+def write_json(document: dict[str, Any]) -> None:
+    import msgspec
+
+    write(msgspec.json.format(msgspec.json.encode(document), indent=2).decode() + "\n")
+
+
+@with_flag_groups
+def study(
+    file: Annotated[
+        Path | None, Argument(metavar="[STUDY.toml]", help="A study file. Flags override it.")
+    ] = None,
+    *,
+    complexity: Annotated[
+        bool, Option("--complexity", help="Report how messages grow. Alone, the standard study.")
+    ] = False,
+    grid: GridFlags,
+    connected: Annotated[
+        bool | None, Option("--connected/--any-network", help="Redraw until connected.")
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        Option("--set", metavar="NAME=VALUE,...", help="An option, for those that take it."),
+    ] = None,
+    seeds: Seeds = None,
+    first_seed: Annotated[int | None, Option("--seed", metavar="N", help="The first (0).")] = None,
+    oracle: Annotated[bool | None, Option(help="Have the oracle judge protocols (no).")] = None,
+    time_limit: Annotated[
+        float | None, Option(metavar="SECONDS", help="For the oracle or a search (60).")
+    ] = None,
+    measures: Annotated[list[str] | None, _axis("NAME", "What to tabulate and plot.")] = None,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="FOLDER", help="Default: under results/.")
+    ] = None,
+    reuse: Annotated[
+        list[Path] | None, Option(metavar="FOLDER", help="Take equal runs from another study.")
+    ] = None,
+    running: RunningFlags,
+    as_json: Json = False,
+) -> None:
+    """Run a parameter sweep. Interrupted, the same command resumes.
+
+    \b
+    beamcast study --complexity
+    beamcast study --protocols flood,mblm,mine.py --nodes 20,50,100 --loss 0,0.1 --seeds 20
+    """
+    from emulator.experiments.study.shipped import COMPLEXITY
+    from emulator.experiments.study.spec import Study, Table, read_study
+
+    path = file or (COMPLEXITY if complexity else None)
+    axes: dict[str, Any] = grid.axes()
+    axes |= {f"options.{k}": _split([v]) for k, v in parse_settings(settings).items()}
+    if connected is not None:
+        axes["connected"] = connected
+    fields: dict[str, Any] = {
+        "seeds": seeds,
+        "first_seed": first_seed,
+        "oracle": oracle,
+        "time_limit": time_limit,
+        "complexity": complexity or None,
+        "tables": [Table(measures=_split(measures))] if measures else None,
+    }
+    chosen = (read_study(path) if path else Study()).overridden(
+        axes, **{name: value for name, value in fields.items() if value is not None}
+    )
+    folder = output or partial(study_folder, RESULTS, path.stem if path else "study")
+    report = running.carry_out(chosen, folder, reuse or (), as_json)
+    if as_json:
+        write_json(report.document())
+    if not report.ok:
+        raise Exit(1)

@@ -1,0 +1,108 @@
+"""Carry out one trial, and reduce its result to a row."""
+
+import math
+import time
+from contextlib import nullcontext
+from typing import Any
+
+from msgspec.structs import replace
+
+from emulator.errors import InputError, ProtocolError
+from emulator.experiments.run import run
+from emulator.experiments.solve import solve
+from emulator.experiments.study.rows import Order, Row, Status, Trial
+from emulator.experiments.study.setting import network
+from emulator.experiments.study.sources import unpacked
+from emulator.oracle.objectives import OBJECTIVES
+from emulator.result import REASONS, RunResult, SolveResult, Traffic
+
+COUNTERS = {
+    "transmissions": "transmissions",
+    "receptions": "receptions",
+    "bytes": "bytes",
+    "control_energy": "energy",
+}
+"""The measures of traffic, each with its field of `Traffic`. A phase's is PHASE.MEASURE."""
+
+
+def measure(order: Order) -> Row:
+    """Whatever goes wrong becomes a row that says so."""
+    start = time.monotonic()
+    try:
+        row = _measure(order)
+    except (InputError, ProtocolError) as error:
+        row = Row(trial=order.trial, status="failed", detail=str(error))
+    except Exception as error:
+        row = Row(trial=order.trial, status="failed", detail=f"{type(error).__name__}: {error}")
+    detail = row.detail.encode(errors="backslashreplace").decode()
+    return replace(row, detail=detail, seconds=time.monotonic() - start)
+
+
+def _measure(order: Order) -> Row:
+    trial, who = order.trial, order.trial.contestant
+    scenario, drawn = network(trial.setting, trial.seed)
+    options: dict[str, Any] = dict(who.options)
+    terms: dict[str, Any] = {"seed": trial.seed, "time_limit": trial.time_limit}
+    result: RunResult | SolveResult
+    if who.kind == "protocol":
+        with unpacked(order.source) if order.source else nullcontext(who.name) as protocol:
+            result = run(scenario, protocol, options=options, oracle=trial.oracle, **terms)
+        own = _of_run(result)
+    else:
+        result = solve(scenario, who.name, objective=who.objective, **options, **terms)
+        own = {"proved": result.proved, "bound": result.bound}
+    values = {
+        "network_seed": drawn,
+        "destinations": len(scenario.destinations),
+        "unreached": len(result.unreached),
+        "lifetime": result.lifetime,
+        "bottleneck_weight": 1 / result.lifetime if result.lifetime else 0.0,
+        "total_power": result.total_power,
+        "interference": result.interference,
+        "cost": OBJECTIVES["interference"].value(scenario, result.tree) if result.ok else None,
+        "depth": result.depth,
+        **own,
+        **{f"details.{name}": value for name, value in result.details.items()},
+    }
+    numbers = {
+        name: int(value) if isinstance(value, int) else float(value)
+        for name, value in values.items()
+        if isinstance(value, int | float) and math.isfinite(value)
+    }
+    status, detail = _status(trial, result)
+    return Row(trial=trial, status=status, detail=detail, values=numbers)
+
+
+def _of_run(result: RunResult) -> dict[str, Any]:
+    def counted(traffic: Traffic, rounds: int, prefix: str = "") -> dict[str, float]:
+        counts = {prefix + name: getattr(traffic, field) for name, field in COUNTERS.items()}
+        return counts | {prefix + "rounds": rounds}
+
+    values: dict[str, Any] = {"arcs": result.arcs, "virtual_time": result.virtual_time}
+    if verdict := result.oracle:
+        values |= {"proved": verdict.proved, "bound": verdict.bound, "ratio": verdict.ratio}
+    values |= counted(result.messages, sum(result.rounds.values()))
+    phases = result.messages.by_phase
+    for phase in dict.fromkeys([*phases, *result.rounds]):
+        values |= counted(phases.get(phase, Traffic()), result.rounds.get(phase, 0), f"{phase}.")
+    return values
+
+
+def _status(trial: Trial, result: RunResult | SolveResult) -> tuple[Status, str]:
+    if result.violations:
+        return "invalid", result.violations[0]
+    if isinstance(result, RunResult):
+        if result.ending != "finished":
+            return "unfinished", result.ending
+    elif not result.proved and _was_cut_short(trial, result):
+        return "time-limit", "the tree and the bound are the best so far"
+    if result.unreached:
+        return "unreached", "; ".join(REASONS[why] for why in sorted({*result.reasons.values()}))
+    return "ok", ""
+
+
+def _was_cut_short(trial: Trial, result: SolveResult) -> bool:
+    """An exact search that has no proof, or one of so many iterations that ran out of time."""
+    algorithm = OBJECTIVES[result.objective].algorithm(result.algorithm)
+    late = result.timing["total"] >= (trial.time_limit or math.inf)
+    return algorithm.exact or (late and "iterations" in algorithm.options)

@@ -1,0 +1,118 @@
+"""What a study ends in: its rows, its tables and, if asked for, the complexity report."""
+
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import msgspec
+from msgspec import Struct
+from msgspec.structs import asdict
+
+from emulator.errors import unknown
+from emulator.experiments.study.complexity import Complexity, complexity
+from emulator.experiments.study.export import record
+from emulator.experiments.study.rows import ACCIDENTS, STATUSES, Row
+from emulator.experiments.study.spec import FORMAT, Study, Table
+from emulator.experiments.study.tables import Filled, fill
+from emulator.result import REASONS
+from emulator.version import VERSION
+
+_USUAL = ("lifetime", "total_power", "interference", "cost", "ratio", "transmissions", "receptions")
+
+
+class Report(Struct, frozen=True, kw_only=True):
+    """A finished study.
+
+    Attributes:
+        statuses: The number of runs that ended in each way.
+        notes: What a reader of the tables should know.
+    """
+
+    format: int = FORMAT
+    version: str = VERSION
+    title: str
+    description: str
+    folder: Path
+    seeds: int
+    statuses: dict[str, int]
+    notes: list[str]
+    tables: list[Filled]
+    complexity: Complexity | None
+    rows: list[Row]
+
+    @property
+    def ok(self) -> bool:
+        """Whether every run gave a valid tree that reaches every destination."""
+        return set(self.statuses) == {"ok"}
+
+    def document(self) -> dict[str, Any]:
+        """For JSON. Wall-clock times are under `timing`, and nowhere else."""
+        rows = [record(row) for row in self.rows]
+        timing = {"runs": sum(row.pop("seconds") for row in rows)}
+        fields = asdict(self) | {"folder": str(self.folder), "rows": rows, "timing": timing}
+        return dict(msgspec.to_builtins(fields))
+
+    def records(self) -> Iterator[dict[str, Any]]:
+        """Every estimate of the tables and of the complexity report, as flat mappings."""
+        for filled in self.tables:
+            for cell in filled.cells:
+                entry = {"table": filled.table.title, **cell.at, "measure": cell.measure}
+                entry |= {"runs": cell.runs, **(asdict(cell.estimate) if cell.estimate else {})}
+                if cell.printed:
+                    entry |= {f"printed_{k}": v for k, v in asdict(cell.printed).items()}
+                yield entry
+        for growth in self.complexity.growth if self.complexity else ():
+            what = {**growth.at, "phase": growth.phase, "measure": growth.quantity}
+            for size in growth.sizes:
+                where = {"nodes": size.nodes, "arcs": size.arcs}
+                yield {"table": "growth", **what, **where, **asdict(size.estimate)}
+            for against, exponent in (("nodes", growth.by_nodes), ("arcs", growth.by_arcs)):
+                if exponent:
+                    yield {"table": "exponents", **what, "against": against, **asdict(exponent)}
+
+
+def make_report(study: Study, folder: Path, rows: list[Row]) -> Report:
+    measured = dict.fromkeys(name for row in rows for name in row.values)
+    tables = study.tables
+    if not tables and not study.complexity:
+        tables = [Table(measures=[name for name in _USUAL if name in measured] or ["lifetime"])]
+    filled = [fill(table, rows) for table in tables]
+    notes = [*_left_out(rows), *_unproved(rows)]
+    wanted = dict.fromkeys(name for table in study.tables for name in table.measures)
+    for name in wanted:
+        if measured and name not in measured and name != "seconds":
+            notes.append(f"No run has a value for it: {unknown('measure', name, measured)}")
+    return Report(
+        title=study.title,
+        description=study.description,
+        folder=folder,
+        seeds=study.seeds,
+        statuses=dict(Counter(row.status for row in rows)),
+        notes=notes,
+        tables=[table for table in filled if table.cells],
+        complexity=complexity(rows) if study.complexity else None,
+        rows=rows,
+    )
+
+
+def _left_out(rows: list[Row]) -> Iterator[str]:
+    for status, meaning in STATUSES.items():
+        if status != "ok" and (own := [row for row in rows if row.status == status]):
+            first, lines = own[0].trial, own[0].detail.splitlines() or [""]
+            cause = lines[0] if len(lines) == 1 else f"{lines[0]}: {lines[-1]}"
+            text = (
+                f"Left out of the means: {len(own):,} of {len(rows):,} runs {meaning}. The first is"
+                f" {first.contestant.name} on {first.setting.nodes} nodes, seed {first.seed}"
+                f" ({cause})."
+            )
+            if status in ACCIDENTS:
+                text += " --retry runs them again."
+            if any(REASONS["out-of-range"] in row.detail for row in own):
+                text += " --connected draws only connected networks."
+            yield text
+
+
+def _unproved(rows: list[Row]) -> Iterator[str]:
+    if count := sum(row.trial.oracle and row.values.get("proved") == 0 for row in rows):
+        yield f"In {count:,} runs the oracle proved no optimum, and `ratio` is against its bound."

@@ -1,0 +1,89 @@
+"""Row format 1: a run that a study asks for, and what came of it."""
+
+from typing import Any, Literal
+
+from msgspec import Struct
+
+from emulator.experiments.study.setting import Setting
+from emulator.experiments.study.sources import Source
+from emulator.experiments.study.spec import FORMAT, Scalar
+from emulator.version import VERSION
+
+Status = Literal["ok", "unreached", "invalid", "unfinished", "time-limit", "timeout", "failed"]
+
+STATUSES: dict[Status, str] = {
+    "ok": "gave a valid tree that reaches every destination",
+    "unreached": "missed a destination",
+    "invalid": "gave a tree that the verifier refused",
+    "unfinished": "ended in a deadlock or at the event budget",
+    "time-limit": "reached the time limit before the search was complete",
+    "timeout": "timed out",
+    "failed": "failed",
+}
+
+ACCIDENTS: tuple[Status, ...] = ("time-limit", "timeout", "failed")
+"""What may depend on the machine, and so is worth another try."""
+
+
+class Contestant(Struct, frozen=True, kw_only=True):
+    """A protocol or a central algorithm, with its options.
+
+    Attributes:
+        digest: Of the code, for a protocol in the user's file.
+    """
+
+    kind: Literal["protocol", "algorithm"]
+    name: str
+    objective: str
+    options: tuple[tuple[str, Scalar], ...] = ()
+    digest: str = ""
+
+
+class Trial(Struct, frozen=True, kw_only=True):
+    """All that decides the outcome of a run. Equal trials are the same run, in any study."""
+
+    contestant: Contestant
+    setting: Setting
+    seed: int
+    oracle: bool = False
+    time_limit: float | None = None
+
+    def columns(self) -> dict[str, Any]:
+        """The trial as the flat record that tables select from and the CSV begins with."""
+        who = self.contestant
+        return {
+            "contestant": who.name,
+            "kind": who.kind,
+            "objective": who.objective,
+            "options": " ".join(f"{name}={value}" for name, value in who.options),
+            **self.setting.columns(),
+            "seed": self.seed,
+        }
+
+
+COLUMNS = ("contestant", "kind", "objective", "options", *Setting.__struct_fields__, "seed")
+
+
+class Order(Struct, frozen=True):
+    """What a worker is sent."""
+
+    trial: Trial
+    source: Source | None
+
+
+class Row(Struct, frozen=True, kw_only=True):
+    """The outcome of a trial.
+
+    Attributes:
+        detail: Why the status is not "ok".
+        values: The measures. One that is unbounded or does not apply is absent.
+        seconds: Wall-clock time. The only field that differs between equal runs.
+    """
+
+    format: int = FORMAT
+    version: str = VERSION
+    trial: Trial
+    status: Status
+    detail: str = ""
+    values: dict[str, int | float] = {}
+    seconds: float = 0.0

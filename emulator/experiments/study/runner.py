@@ -1,0 +1,117 @@
+"""Run a study, or what is left of it."""
+
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import closing
+from os import PathLike
+from pathlib import Path
+
+from emulator.errors import InputError
+from emulator.experiments.study.dispatch import cores, on_cluster, on_cores
+from emulator.experiments.study.export import record, write_csv
+from emulator.experiments.study.plan import make_plan
+from emulator.experiments.study.report import Report, make_report
+from emulator.experiments.study.rows import ACCIDENTS, Row, Trial
+from emulator.experiments.study.spec import Study, read_study
+from emulator.experiments.study.store import Store, open_store, read_rows
+from emulator.experiments.study.tables import check_tables
+from emulator.version import VERSION
+
+CSV = "rows.csv"
+SUMMARY = "summary.csv"
+
+
+class Observer:
+    """Is told how a study goes. This one ignores it all."""
+
+    def note(self, text: str) -> None:
+        """Something that the user should know."""
+
+    def begin(self, waiting: Sequence[Trial], total: int) -> None:
+        """These trials, of `total`, are about to run."""
+
+    def finish(self, row: Row) -> None:
+        """A row has been saved."""
+
+
+def run_study(
+    study: Study | str | PathLike[str],
+    folder: str | PathLike[str] | Callable[[str], Path],
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    reuse: Iterable[str | PathLike[str]] = (),
+    retry: bool = False,
+    observer: Observer | None = None,
+) -> Report:
+    """Run the trials that `folder` has no row for, and sum up all of its rows.
+
+    Args:
+        study: A study, or the path of its TOML file.
+        folder: Where the rows are kept, or a function that names it after a digest of the trials.
+        workers: The number of processes. The default is one for each core.
+        scheduler: The address of a Dask scheduler, to run on its cluster instead.
+        reuse: Folders of other studies. A run that this version has made there is not made again.
+        retry: Run again what failed or ran out of time.
+
+    Raises:
+        InputError: The study is bad, or the folder holds a different one.
+        ProtocolError: A protocol file failed to import.
+    """
+    if workers is not None and scheduler is not None:
+        raise InputError("give --workers or --scheduler, not both")
+    if workers is not None and not 1 <= workers <= 1024:
+        raise InputError(f"the number of workers is {workers}, but must be from 1 to 1024")
+    study = study if isinstance(study, Study) else read_study(study)
+    observer = observer or Observer()
+    plan = make_plan(study)
+    check_tables(study, plan.cells)
+    folder = folder(plan.digest) if callable(folder) else Path(folder)
+    others = [row for other in reuse for row in read_rows(Path(other))]
+    trials = plan.trials()
+    with open_store(folder, plan) as store:
+        if store.rows:
+            observer.note(f"{folder} already has {len(store.rows):,} of the {len(trials):,} runs.")
+        done = {t for t, row in store.rows.items() if not (retry and row.status in ACCIDENTS)}
+        waiting = set(trials) - done
+        _reuse(others, waiting, store, observer)
+        try:
+            if waiting:
+                queue = _queue(trial for trial in trials if trial in waiting)
+                observer.begin(queue, len(trials))
+                orders = map(plan.order, queue)
+                arriving = (
+                    on_cores(orders, study.timeout, workers or cores())
+                    if scheduler is None
+                    else on_cluster(orders, study.timeout, scheduler, observer.note)
+                )
+                with closing(arriving):
+                    _collect(arriving, store, observer)
+        finally:
+            rows = [store.rows[trial] for trial in trials if trial in store.rows]
+            write_csv(map(record, rows), folder / CSV)
+        report = make_report(study, folder, rows)
+        write_csv(report.records(), folder / SUMMARY)
+    return report
+
+
+def _reuse(others: list[Row], waiting: set[Trial], store: Store, observer: Observer) -> None:
+    before = len(waiting)
+    for row in others:
+        if row.trial in waiting and row.version == VERSION and row.status not in ACCIDENTS:
+            waiting.remove(row.trial)
+            store.add(row)
+    if taken := before - len(waiting):
+        observer.note(f"{taken:,} runs were taken from other studies that had made them.")
+
+
+def _queue(trials: Iterable[Trial]) -> list[Trial]:
+    """Seed by seed, so that half a study is a smaller study; and a long run is never the last."""
+    return sorted(trials, key=lambda trial: (trial.seed, -trial.setting.nodes))
+
+
+def _collect(arriving: Iterable[Row], store: Store, observer: Observer) -> None:
+    for row in arriving:
+        if row.version != VERSION:
+            raise InputError(f"a worker has beamcast {row.version}, but this is {VERSION}")
+        store.add(row)
+        observer.finish(row)

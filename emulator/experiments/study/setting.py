@@ -1,0 +1,148 @@
+"""One point of a grid, and the network that it gives with a seed."""
+
+import functools
+from typing import Any
+
+from msgspec import Struct
+from msgspec.structs import asdict, replace
+
+from emulator.errors import InputError
+from emulator.scenario.faults import Faults
+from emulator.scenario.generate import PAPER_ENERGY, PAPER_RADIO, generate
+from emulator.scenario.generate_switched import PAPER_RANGE, generate_switched
+from emulator.scenario.graph import longest_link_needed
+from emulator.scenario.model import Scenario
+from nodes.antenna.radio import Radio
+from nodes.profile import Tolerances
+from nodes.randomness import derive
+
+FAULTS = ("loss", "duplicate", "reorder", "jitter", "position_error")
+STEERABLE_ONLY = ("beams", "min_beamwidth", "max_beamwidth", "p_max")
+SWITCHED_ONLY = ("sector_range", "power_ratio", "interference_ratio")
+
+_DRAWS = 1000
+
+
+class Setting(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    """All that makes a network but the seed. The defaults are those of Guo et al. 2014.
+
+    Most fields are those of `generate`, `Radio` and `Faults`.
+
+    Attributes:
+        group_share: m/n, in place of `group`.
+        connected: Draw the network again until the source can reach every node.
+        sectors: If given, nodes have this many switched sectors on average (Li et al. 2009).
+        power_ratio, interference_ratio: Their bound ratios, which set the tolerances.
+    """
+
+    nodes: int = 20
+    layout: str = "random"
+    side: float | None = None
+    degree: float | None = None
+    connected: bool = False
+    group: int | None = None
+    group_share: float | None = None
+    beams: int = PAPER_RADIO.beams
+    min_beamwidth: float = PAPER_RADIO.min_beamwidth
+    max_beamwidth: float = PAPER_RADIO.max_beamwidth
+    alpha: float = PAPER_RADIO.alpha
+    p_min: float = PAPER_RADIO.p_min
+    p_max: float = PAPER_RADIO.p_max
+    rx_power: float = PAPER_RADIO.rx_power
+    min_energy: float = PAPER_ENERGY[0]
+    max_energy: float = PAPER_ENERGY[1]
+    sectors: int | None = None
+    sector_range: float = PAPER_RANGE
+    power_ratio: float = 1.0
+    interference_ratio: float = 1.0
+    loss: float = 0.0
+    duplicate: float = 0.0
+    reorder: float = 0.0
+    jitter: float = 0.0
+    position_error: float = 0.0
+
+    @property
+    def idle(self) -> tuple[str, ...]:
+        """The fields that mean nothing for this kind of antenna."""
+        return SWITCHED_ONLY if self.sectors is None else STEERABLE_ONLY
+
+    @property
+    def faults(self) -> Faults:
+        return Faults(**{name: getattr(self, name) for name in FAULTS})
+
+    def without_faults(self) -> "Setting":
+        return replace(self, **dict.fromkeys(FAULTS, 0.0))
+
+    def columns(self) -> dict[str, Any]:
+        return asdict(self) | dict.fromkeys(self.idle)
+
+    def check(self) -> None:
+        """Raise `InputError` now for what would fail in every run."""
+        if self.group is not None and self.group_share is not None:
+            raise InputError("give group or group_share, not both")
+        if self.group_share is not None and not 0 < self.group_share <= 1:
+            raise InputError(f"group_share is {self.group_share:g}, but must be above 0, up to 1")
+        for name in ("power_ratio", "interference_ratio"):
+            if not 1e-9 <= (ratio := getattr(self, name)) <= 1e9:
+                raise InputError(f"{name} is {ratio:g}, but must be from 1e-9 to 1e9")
+        self.faults.validate(())
+        _draw(self, 0)
+
+
+@functools.lru_cache(maxsize=4)
+def network(setting: Setting, seed: int) -> tuple[Scenario, int]:
+    """The scenario, and the seed it was generated from: `seed`, unless it was drawn again.
+
+    It depends on nothing else, so every contestant gets the same one, in whichever process.
+    """
+    if setting.faults != Faults():
+        scenario, drawn = network(setting.without_faults(), seed)
+        return replace(scenario, faults=setting.faults), drawn
+    if setting.sectors is not None:
+        return _with_tolerances(setting, seed), seed
+    for attempt in range(_DRAWS):
+        # Below 2^48, a seed survives a spreadsheet's 15 digits.
+        drawn = derive(seed, "connected", str(attempt)) % 2**48 if attempt else seed
+        scenario = _draw(setting, drawn)
+        if not setting.connected or _is_connected(scenario):
+            return scenario, drawn
+    raise InputError(f"none of {_DRAWS} networks drawn was connected; raise the density")
+
+
+def _with_tolerances(setting: Setting, seed: int) -> Scenario:
+    """The baselines cost two Steiner trees, so all bound ratios share those of the ratios 1, 1."""
+    from emulator.oracle.interference.terms import with_bound_ratios
+
+    plain = replace(setting, power_ratio=1.0, interference_ratio=1.0)
+    if setting == plain:
+        return with_bound_ratios(_draw(setting, seed))
+    scenario, _ = network(plain, seed)
+    assert scenario.tolerances
+    power = setting.power_ratio * scenario.tolerances.power
+    interference = setting.interference_ratio * scenario.tolerances.interference
+    return replace(scenario, tolerances=Tolerances(power, interference))
+
+
+def _draw(setting: Setting, seed: int) -> Scenario:
+    fields = asdict(setting)
+    arguments = {name: fields[name] for name in ("nodes", "layout", "side", "degree", "group")}
+    if setting.group_share is not None:  # At least the source and one destination.
+        arguments["group"] = min(setting.nodes, max(2, round(setting.group_share * setting.nodes)))
+    arguments |= {"seed": seed, "energy": (setting.min_energy, setting.max_energy)}
+    try:
+        radio = Radio(**{k: v for k, v in fields.items() if k in _RADIO_FIELDS})
+        if setting.sectors is None:
+            return generate(**arguments, radio=radio)
+        return generate_switched(
+            **arguments, radio=radio, sectors=setting.sectors, sector_range=setting.sector_range
+        )
+    except ValueError as error:
+        raise InputError(str(error)) from None
+
+
+_RADIO_FIELDS = (*STEERABLE_ONLY, "alpha", "p_min", "rx_power")
+
+
+def _is_connected(scenario: Scenario) -> bool:
+    radio = scenario.nodes[0].radio
+    return radio.affords(radio.power(longest_link_needed(scenario.nodes), radio.narrowest))

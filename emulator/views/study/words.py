@@ -1,0 +1,71 @@
+"""How the tables and the plots of a study name things and round numbers."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from emulator.experiments.study.statistics import Estimate
+from emulator.views.text import printable
+
+_NAMES = {
+    "beams": "K",
+    "group": "m",
+    "group_share": "m/n",
+    "details.mu": "mu",
+    "details.mu_prime": "mu'",
+}
+_SELF_EXPLAINING = ("contestant", "kind", "objective", "options", "layout")
+
+
+def name_of(column: str) -> str:
+    """A setting or a measure, by the papers' symbol if it has a well-known one."""
+    return printable(_NAMES.get(column, column.removeprefix("details.")))
+
+
+def text_of(column: str, value: Any) -> str:
+    """The value of a setting."""
+    if value is None:
+        return "all" if column in ("group", "group_share") else "-"
+    return f"{value:g}" if isinstance(value, float) else printable(str(value))
+
+
+def label_of(at: Mapping[str, Any]) -> str:
+    """A point of the grid, such as "mblm, K = 2"."""
+    parts = (
+        text_of(column, value)
+        if column in _SELF_EXPLAINING
+        else f"{name_of(column)} = {text_of(column, value)}"
+        for column, value in at.items()
+    )
+    return ", ".join(filter(None, parts))
+
+
+def regime_of(degree: float | None) -> str:
+    return "fixed area" if degree is None else f"fixed density (degree {degree:g})"
+
+
+def rounded(value: float, like: float | None = None) -> str:
+    """With the decimals that give `like` three significant digits, and every digit before them."""
+    size = abs(value if like is None else like)
+    if size and not 1e-4 <= size < 1e12:
+        return f"{value:.2e}"
+    decimals = max(0, 2 - math.floor(math.log10(size) + 1e-9)) if size else 0
+    return f"{value:,.{decimals}f}"
+
+
+def with_margin(estimate: Estimate) -> str:
+    """A mean and the half-width of its interval."""
+    if estimate.high is None:
+        return rounded(estimate.mean)
+    return f"{rounded(estimate.mean)} ± {rounded(estimate.high - estimate.mean, estimate.mean)}"
+
+
+def with_interval(estimate: Estimate | None) -> str:
+    """For an exponent or a share."""
+    if estimate is None:
+        return "-"
+    mean, low, high = (
+        value if value is None else f"{round(value, 2) + 0.0:.2f}"  # The sum turns -0 into 0.
+        for value in (estimate.mean, estimate.low, estimate.high)
+    )
+    return f"{mean}" if low is None else f"{mean} [{low}, {high}]"
