@@ -32,6 +32,11 @@ def test_nesting_is_limited(read, start, opening, closing, depth):
         read(start + opening * depth + closing * depth)
 
 
+def test_json_is_counted_before_it_is_parsed(read):
+    with pytest.raises(InputError, match="limit of 3,000,000 lists and objects"):
+        read("[" + "[]," * limits.MOST_BRACKETS)
+
+
 def test_the_width_of_a_table_is_limited(read):
     with pytest.raises(InputError, match="limit of 1,000 columns"):
         read("1," * 2000)

@@ -21,7 +21,9 @@ from emulator.scenario.readers.table import read_table
 from emulator.scenario.readers.text import read_text
 from emulator.scenario.readers.tsplib import is_tsplib, read_tsplib
 
-_JSON = re.compile(r"""(?s)(\s|//[^\n]*|\#[^\n]*|/\*.*?\*/)*+(\{|\[\s*+([\[\]{"']|null|$))""")
+_JSON = re.compile(r"""(?s)(\s++|//[^\n]*|\#[^\n]*|/\*.*?\*/)*+(\{|\[\s*+([\[\]{"']|null|$))""")
+_TELLING = 2**20
+"""A format shows itself within the whole lines of so many characters."""
 
 
 def read_document(path: Path, *, columns: str | None = None, at: float | None = None) -> Document:
@@ -63,12 +65,13 @@ def _kind(text: str, name: str, columns: str | None, at: float | None) -> str:
         return "JSON"
     if re.match(r"\s*<[?!A-Za-z]", text):
         return "XML"
-    if is_tsplib(text):
+    start = text[: text.rfind("\n", 0, _TELLING) + 1 or _TELLING] if len(text) > _TELLING else text
+    if is_tsplib(start):
         return "a TSPLIB file"
-    if is_ns2(text):
+    if is_ns2(start):
         return "an ns-2 file"
-    if is_gml(text):
+    if is_gml(start):
         return "GML"
-    if ".movements" in name.lower() or (columns is None and is_bonnmotion(text, at)):
+    if ".movements" in name.lower() or (columns is None and is_bonnmotion(start, at)):
         return "a BonnMotion file"
     return "a table"

@@ -28,6 +28,7 @@ _COMMENT = re.compile(r"\s*(#(?!(DIV/0|REF|VALUE|NUM|NULL)!|N/A|NAME\?)|%|//)")
 _REMARK = re.compile(r"(?<=[\d)\]])\s+(#|//)[^,;\t|\"]*$")
 _RULE = re.compile(r"[\s,;|:+=_*\"-]*")
 _WORD = re.compile(r""""[^"]*"(?!\S)|'[^']*'(?!\S)|\S+(?:\s[(\[][^\d\s()\[\]]+[)\]])?""")
+_QUOTED = re.compile(r"""=?"(.*)"|'(.*)'|'([\d.,+-]+)|\u201c(.*)\u201d""")
 _NARROW = str.maketrans("\uff08\uff09\uff0c", "(),")
 _TUPLE = re.compile(r"([^()\[\]]*)[(\[]([^()\[\]]*)[)\]]([^()\[\]]*)")
 
@@ -54,7 +55,10 @@ class Sheet(NamedTuple):
 
 
 def split_table(text: str) -> Sheet:
-    every = list(islice(numbered_lines(text), 3 * limits.MOST_NODES))
+    most = 3 * limits.MOST_NODES + _SAMPLE  # Room for comments and rules between the rows.
+    every = list(islice(numbered_lines(text), most))
+    if len(every) == most:
+        limits.check_nodes(most)
     lines: list[Line] = []
     comments: list[Line] = []
     for number, line in every:
@@ -64,8 +68,6 @@ def split_table(text: str) -> Sheet:
             comments.append((number, line.strip().lstrip("#%/")))
         elif not _RULE.fullmatch(line) and not re.fullmatch(r'"?sep=.?"?\s*', line, re.IGNORECASE):
             lines.append((number, _REMARK.sub("", line)))
-    if len(every) == 3 * limits.MOST_NODES:
-        limits.check_nodes(len(every))
     limits.check_nodes(len(lines) - _SAMPLE)
     if all(re.fullmatch(r'"([^"]|"")*"', line) for _, line in lines):  # Saved as a single column.
         lines = [(number, line[1:-1].replace('""', '"')) for number, line in lines]
@@ -158,7 +160,7 @@ def _bracketed(line: str) -> list[str]:
 
 def _unquoted(cell: str) -> str:
     cell = cell.replace("\u200b", "").strip()
-    if quoted := re.fullmatch(r"""=?"(.*)"|'(.*)'|'([\d.,+-]+)|\u201c(.*)\u201d""", cell):
+    if quoted := _QUOTED.fullmatch(cell):
         return quoted[quoted.lastindex or 0].strip()
     return cell
 

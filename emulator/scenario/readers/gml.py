@@ -14,6 +14,7 @@ from emulator.scenario.document import Document
 from emulator.scenario.readers import limits
 from emulator.scenario.readers.names import meaning
 from emulator.scenario.readers.records import Record, read_records
+from emulator.scenario.readers.text import numbered_matches
 from emulator.scenario.readers.wording import quoted
 
 _TOKEN = re.compile(r'#.*|"[^"]*"|[\[\]"]|[^\s\[\]"]+')
@@ -50,10 +51,7 @@ def read_gml(text: str, notes: list[str]) -> Document:
 
 
 def _tokens(text: str) -> Iterator[_Token]:
-    line, counted_to = 1, 0
-    for match in _TOKEN.finditer(text):
-        line += text.count("\n", counted_to, match.start())
-        counted_to = match.start()
+    for line, match in numbered_matches(_TOKEN, text):
         if match[0] == '"':
             raise InputError(f"line {line}: a quotation mark is not closed")
         if not match[0].startswith("#"):

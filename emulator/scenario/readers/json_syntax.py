@@ -23,6 +23,10 @@ class _Repeating(dict[str, Any]):
 
 def parse_json(text: str) -> Any:
     """The value of a JSON text. Several values, as in JSON Lines, make a list."""
+    if text.count("[") + text.count("{") > limits.MOST_BRACKETS:
+        raise InputError(
+            f"the file is over the limit of {limits.MOST_BRACKETS:,} lists and objects"
+        )
     decoder = json.JSONDecoder(object_pairs_hook=_object)
     values: list[Any] = []
     position = _skip_space(text, 0)

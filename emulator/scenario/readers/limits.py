@@ -6,6 +6,7 @@ from emulator.scenario import generate
 MOST_NODES = generate.MOST_NODES
 MOST_BYTES = 64 * 2**20
 MOST_DEPTH = 64
+MOST_BRACKETS = 3_000_000
 MOST_COLUMNS = 1_000
 
 

@@ -44,6 +44,7 @@ _NOTATIONS = {
     )
     for mark, other in (".,", ",.")
 }
+_ORDINARY = re.compile(r"-?[0-9]++(\.[0-9]++)?")
 _PART = r"\d+(?:[.,]\d+)?"
 _ANGLE = re.compile(
     rf"(?P<before>[nsew+-]?) ?(?P<degrees>{_PART}) ?"
@@ -64,6 +65,8 @@ def is_blank(value: object) -> bool:
 
 def is_number(text: str) -> bool:
     """Whether `text` is a number in any notation. NaN counts, so that it is refused by name."""
+    if _ORDINARY.fullmatch(text):
+        return True
     text = _plain(text)
     return (
         any(notation.fullmatch(text) for notation in _NOTATIONS.values())
@@ -112,7 +115,9 @@ def quantity(value: object, mark: str, what: str) -> Quantity:
     """A finite number with its unit, if it has one. `what` names it in an error."""
     number, unit = math.nan, ""
     if isinstance(value, str):
-        if found := _NOTATIONS[mark].fullmatch(_plain(value)):
+        if mark == "." and _ORDINARY.fullmatch(value):
+            number = float(value)
+        elif found := _NOTATIONS[mark].fullmatch(_plain(value)):
             whole = re.sub(r"\D", "", found["whole"])
             number = float(
                 f"{found['sign']}0{whole}.{found['fraction'] or 0}{found['exponent'] or ''}"

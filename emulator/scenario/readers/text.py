@@ -27,6 +27,7 @@ _NOT_TEXT = {
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.-]{1,40})["']""")
 _STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", errors="replace") for b in range(128, 256)}
 _FENCED = re.compile(r"(?s)(\s*+)```\w*(\n.*)```\s*+")
+_LINE = re.compile(r"\S.*")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f\ud800-\udfff]")
 
 
@@ -47,11 +48,17 @@ def read_text(path: Path, notes: list[str]) -> str:
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
     """The lines that are not blank, each with its number in the file."""
+    for number, match in numbered_matches(_LINE, text):
+        yield number, text[text.rfind("\n", 0, match.start()) + 1 : match.end()]
+
+
+def numbered_matches(pattern: re.Pattern[str], text: str) -> Iterator[tuple[int, re.Match[str]]]:
+    """Each match, with the number of the line on which it starts."""
     number, counted_to = 1, 0
-    for match in re.finditer(r"(?m)^[^\S\n]*+\S.*", text):
+    for match in pattern.finditer(text):
         number += text.count("\n", counted_to, match.start())
         counted_to = match.start()
-        yield number, match[0]
+        yield number, match
 
 
 def _read_bytes(path: Path) -> bytes:

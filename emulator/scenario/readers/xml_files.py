@@ -39,7 +39,7 @@ def _parse(text: str) -> Element:
             limits.check_depth(depth)
             if event == "end":
                 element.tag = element.tag.rpartition("}")[2].lower()
-                nodes += element.tag in ("node", "mote") and len(element) > 0
+                nodes += element.tag == "node" or (element.tag == "mote" and len(element) > 0)
                 limits.check_nodes(nodes)
     except DefusedXmlException:
         raise InputError("the XML declares entities, which are never expanded") from None
