@@ -34,5 +34,5 @@ class Flooding(TreeAgent):
         invited = self.fit(excluding={self.parent})
         self.send(invited.ids, Invite())
         answers = await self.collect(Answer, invited.ids)
-        self.adopt(id for id, answer in answers.items() if answer.accepted)
+        self.cover = invited.keeping({id for id, answer in answers.items() if answer.accepted})
         self.tell_parent(Answer(accepted=True))

@@ -87,6 +87,7 @@ class Agent:
         self._discovery_ends: float | None = None
         self._discovered = False
         self._mailbox = Mailbox()
+        self._held: list[tuple[Message, str]] | None = None
 
     # What a protocol defines
 
@@ -122,6 +123,7 @@ class Agent:
             await asyncio.sleep(self._discovery_ends - self.now)
             self._discovered = True
             self.publish(Discovered(tuple(self._link.table.by_id)))
+            asyncio.get_running_loop().call_soon(self._release)
 
     # Sending
 
@@ -187,8 +189,10 @@ class Agent:
 
     def start(self) -> None:
         """Called by the transport when the node boots."""
+        self._held = []
         self.setup()
         self.spawn(self.run())
+        asyncio.get_running_loop().call_soon(self._release)
 
     def stop(self) -> None:
         """Called by the transport when the node crashes or the run ends."""
@@ -196,7 +200,19 @@ class Agent:
         for task in self._tasks:
             task.cancel()
 
+    def _release(self) -> None:
+        """Messages are held back until `run` has had its turn after discovery, as a node that
+        restarts or starts over can be spoken to before it is ready."""
+        if self._held is not None and (self._discovered or self._discovery_ends is None):
+            held, self._held, mailbox = self._held, None, self._mailbox
+            for message, sender in held:
+                if self._mailbox is mailbox:  # A handler can start over.
+                    self._dispatch(message, sender)
+
     def _dispatch(self, message: Message, sender: str) -> None:
+        if self._held is not None:
+            self._held.append((message, sender))
+            return
         kind, mailbox = type(message), self._mailbox
         if handler := self._handlers.get(kind):
             handler(self, message, sender)

@@ -52,23 +52,34 @@ class GrowthRule:
         return (least, choice) if choice else None
 
 
-@final
-class LifetimeRule(GrowthRule):
-    """The default rule, made quick: it stops once the remaining candidates are too far to win."""
+class PowerRule(GrowthRule):
+    """BRA, with a weight that rises with the power. That lets it skip the far candidates."""
+
+    def weigh(self, node: Profile, before: float, after: float) -> float:
+        """The weight of raising the node's power from `before` to `after`."""
+        return node.weight(after)
+
+    @final
+    def extend(self, cover: Cover, child: Neighbour) -> Cover | None:
+        return reassign(cover, child)
+
+    @final
+    def weight(self, node: Profile, child: Neighbour, before: Cover, after: Cover) -> float:
+        return self.weigh(node, before.power, after.power)
 
     def best(
         self, node: Profile, cover: Cover, candidates: Iterable[Neighbour]
     ) -> tuple[float, Neighbour] | None:
-        least, least_power, choice = math.inf, math.inf, None
-        bra = None
-        for child in candidates:
-            bra = bra or Reassignment(cover)
-            if bra.floor(child.distance) >= least_power:
-                break
-            power = bra.power(child)
-            if power < least_power and (weight := node.weight(power)) < least:
-                least, least_power, choice = weight, power, child
+        least, choice, before = math.inf, None, cover.power
+        for power, child in Reassignment(cover).records(candidates):
+            if (weight := self.weigh(node, before, power)) < least:
+                least, choice = weight, child
         return (least, choice) if choice else None
+
+
+@final
+class LifetimeRule(PowerRule):
+    """MBLM's rule."""
 
 
 class Frontier:
@@ -99,7 +110,9 @@ class Frontier:
         if self._priced is not self.cover or (self._best and self._best[1].id in self._taken):
             taken = self._taken
             self._candidates = [node for node in self._candidates if node.id not in taken]
-            self._best = self._rule.best(self._node, self.cover, self._candidates)
+            self._best = None
+            if self._candidates:
+                self._best = self._rule.best(self._node, self.cover, self._candidates)
             self._priced = self.cover
         if self._best is None:
             return None
@@ -110,5 +123,5 @@ class Frontier:
         """Add the child of the last `offer` to the beams. It is never offered again."""
         assert self._best, "there is no offer to take up"
         child = self._best[1]
-        self._candidates.remove(child)
+        self._candidates = [node for node in self._candidates if node is not child]
         self.cover = self._rule.extend(self.cover, child) or self.cover

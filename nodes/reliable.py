@@ -93,6 +93,7 @@ class ReliableLink(Link):
         self._peers: dict[str, _Peer] = {}
         self._pending: dict[int, _Pending] = {}
         self._watched: list[Collection[str]] = []
+        self._broadcasts: list[Message] = []
         self._patrolling = False
         self._air_free = 0.0
 
@@ -107,6 +108,7 @@ class ReliableLink(Link):
         self._start(_Pending(message, alive, beam, self._settings.tries, self._lose_all))
 
     def broadcast(self, message: Message) -> None:
+        self._broadcasts.append(message)
         self.send(self.table.by_id, message)
 
     async def unanswered(
@@ -196,6 +198,8 @@ class ReliableLink(Link):
                 self._lose(sender)
             elif now > self._boot + discovery_time(self._settings):
                 self.unsettled = True
+                for message in self._broadcasts:  # Its beacons were lost; make up for that.
+                    self.send((sender,), message)
             if header.boot > self._boot:
                 self._probe(sender)  # It started late, so it has missed our beacons.
             peer = self._peers[sender]
@@ -271,6 +275,7 @@ class ReliableLink(Link):
     def close(self) -> None:
         self._pending.clear()
         self._watched.clear()
+        self._broadcasts.clear()
 
     def _enter(self, attempt: float) -> None:
         self.close()

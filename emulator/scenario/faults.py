@@ -33,7 +33,7 @@ class Partition(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=T
     heal: float | None = None
 
 
-class Faults(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, omit_defaults=True):
+class Faults(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     """The faults of a run. The defaults give a perfect channel.
 
     Attributes:

@@ -8,6 +8,7 @@ There are three ways, and the cheapest wins. On a tie they are preferred in this
 """
 
 import math
+from collections.abc import Iterable, Iterator
 from itertools import combinations
 
 from nodes.antenna.cover import Cover, Lobe, lobe_over
@@ -19,23 +20,36 @@ class Reassignment:
 
     def __init__(self, cover: Cover) -> None:
         self._radio = cover.radio
-        self._narrowest = cover.radio.narrowest
         self._lobes = lobes = cover.lobes
         powers = [lobe.beam.power for lobe in lobes]
         self._others = [math.fsum(powers[:i] + powers[i + 1 :]) for i in range(len(lobes))]
         self._room, self._room_power = _make_room(cover)
 
-    def power(self, child: Neighbour) -> float:
-        """The power of the whole cover with `child` added, or infinity if it does not fit."""
-        return self._choose(child)[0]
+    def records(self, candidates: Iterable[Neighbour]) -> Iterator[tuple[float, Neighbour]]:
+        """Each candidate that is cheaper to add than all before it, with the cover's new power.
 
-    def floor(self, distance: float) -> float:
-        """A power that no child at this distance or beyond can undercut."""
-        alone = self._radio.power(distance, self._narrowest)
-        floor = self._room_power + alone
-        for lobe, others in zip(self._lobes, self._others, strict=True):
-            floor = min(floor, others + max(lobe.beam.power, alone))
-        return floor
+        The candidates come nearest first. No beam reaches a candidate for less than a narrowest
+        one would, so a case that loses even at that price loses for all the rest, and is dropped.
+        """
+        radio, least = self._radio, math.inf
+        narrowest, price, room = radio.narrowest, radio.power, self._room_power
+        cases = list(zip(self._lobes, self._others, strict=True))
+        for child in candidates:
+            alone, best = price(child.distance, narrowest), least
+            for case in cases:
+                lobe, others = case
+                if others + alone >= least:
+                    cases = [other for other in cases if other is not case]
+                elif (power := others + lobe.power_with(radio, child)) < best:
+                    best = power
+            if room + alone < least:
+                best = min(best, room + radio.link_power(child))
+            elif not cases:
+                return
+            if best < least:
+                least = best
+                yield least, child
+                cases = [case for case in cases if case[1] + case[0].beam.power < least]
 
     def apply(self, child: Neighbour) -> Cover | None:
         """The cover with `child` added, or None if it does not fit."""

@@ -13,7 +13,7 @@ Prune   goes, at the end, into the branches that hold a node which is not a dest
 
 Why it is right: an outsider that joins can only remove links from the others' lists. So a
 remembered link is never heavier than the true one, and no round overshoots w_min. A stale one
-costs an empty round and nothing else. Hence `Revise`, and `Joined` to bystanders, may be late.
+costs an empty round and nothing else. Hence `Revise` and `Joined` may come late.
 """
 
 import asyncio
@@ -91,17 +91,21 @@ class MBLM(TreeAgent):
 
     async def build(self) -> None:
         if self.is_source:
-            self._enter(None)
             await self.construct()
-            return
-        invite, parent = await self.receive(Invite)
+        else:
+            await self.join(*await self.receive(Invite))
+
+    async def join(self, invite: Invite, parent: str) -> None:
+        """Take up an invitation, and take part in the round that it belongs to."""
         self._taken.add(parent)
-        self._enter(parent)
+        self.parent = parent
+        self.broadcast(Joined(parent))
         await asyncio.sleep(self.settings.hop_time)  # Hear who else joined, and do not invite them.
         self.tell_parent(await self._grow(Grow(invite.lightest)))
 
     async def construct(self) -> None:
         """At the source: grow until every destination is in, or nobody else can be; then prune."""
+        self.broadcast(Joined(None))
         report, empty_rounds = self._report(), 0
         while report.lightest and report.destinations < len(self.profile.destinations):
             self.publish(Round("construction", report.lightest.weight))
@@ -140,19 +144,6 @@ class MBLM(TreeAgent):
             self._own.adopt()
             chosen.append(link.child)
         return chosen
-
-    def _enter(self, parent: str | None) -> None:
-        self.parent = parent
-        self.broadcast(joined := Joined(parent))
-        if self.settings.reliable:
-            self.spawn(self._decline_invitations(joined, {node.id for node in self.neighbours}))
-
-    async def _decline_invitations(self, answer: Joined, told: set[str]) -> None:
-        """Answer in person an inviter whose beacons were lost, and that the broadcast left out."""
-        while True:
-            _, inviter = await self.receive(Invite)
-            if inviter not in told:
-                self.send(inviter, answer)
 
     @property
     def _own(self) -> Frontier:

@@ -16,6 +16,7 @@ from emulator.experiments.check.trial import Property, Subject, Trial, examine
 from emulator.network.events import Event, Sent
 from emulator.network.protocols import protocol_name
 from emulator.scenario.document import Document, to_document, to_json
+from emulator.scenario.faults import Faults
 
 FORMAT = 1
 _LAST_MESSAGES = 12
@@ -96,11 +97,13 @@ def describe(subject: Subject, found: Trial, shrunk: Trial, folder: Path | None)
     assert shrunk.broken
     case = shrunk.case
     named = set(re.findall(r"'(n\d+)'", shrunk.complaint)) if shrunk.broken == "validity" else None
+    quiet = ("discovery", "link", "data") if named else ("discovery", "link")
     last: deque[Sent] = deque(maxlen=_LAST_MESSAGES)
 
     def remember(event: Event) -> None:
-        own = isinstance(event, Sent) and event.phase not in ("discovery", "link")
-        if own and isinstance(event, Sent) and (not named or event.sender in named):
+        if not isinstance(event, Sent) or event.phase in quiet:
+            return
+        if not named or event.sender in named:
             last.append(event)
 
     if not shrunk.stuck:
@@ -136,7 +139,8 @@ def describe(subject: Subject, found: Trial, shrunk: Trial, folder: Path | None)
 
 def account(failure: Failure) -> list[str]:
     """The failure as lines of plain text."""
-    faults = failure.scenario.faults
+    given = msgspec.structs.asdict(failure.scenario.faults or Faults())
+    faults = {name: value for name, value in given.items() if value}
     lines = [
         *f"Broken: {failure.property}. {failure.complaint}".splitlines(),
         f"Found with {failure.found_with} nodes ({failure.layout} layout, {failure.schedule}),"
