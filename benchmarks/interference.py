@@ -1,6 +1,6 @@
 """Speed and quality of the interference algorithms, in the setting of Li et al. 2009.
 
-    python benchmarks/interference.py [--networks 5] [--time-limit 20]
+    python benchmarks/interference.py [--networks 5] [--time-limit 10]
 
 The tolerances are those of the bound ratios (1, 1). They are worked out beforehand, and their time
 is not counted.
@@ -87,7 +87,7 @@ def proofs(networks: int, time_limit: float) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--networks", type=int, default=5)
-    parser.add_argument("--time-limit", type=float, default=20.0, help="for `optimal`, in seconds")
+    parser.add_argument("--time-limit", type=float, default=10.0, help="for `optimal`, in seconds")
     arguments = parser.parse_args()
     for table in (at_the_papers_size, proofs):
         table(arguments.networks, arguments.time_limit)

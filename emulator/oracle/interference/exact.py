@@ -1,7 +1,7 @@
 """The tree of least C(T), with or without a delay bound.
 
 The search may be stopped at any moment, so it takes its steps cheapest first: quick bounds and
-heuristic trees, then the linear program over cuts, and last the MILP with those cuts in it.
+heuristic trees, then the linear program over cuts and its rounding, and last the MILP with those cuts in it.
 """
 
 import math
@@ -26,10 +26,15 @@ from emulator.oracle.solver import (
     check_options,
     check_size,
 )
+from nodes.randomness import stream
 
 _QUICK_STEINER = 1_000_000
 """The largest table of distances at which `aa2`, which cannot be cut short, is worth a try."""
 _NONZEROS_AN_ARC = 8
+_STRAY_CHANCE = 0.03
+"""The chance that rounding tries a direction which the linear program leaves off."""
+_DOUBT = 1.1
+"""Above 1, so that rounding ranks even the directions that are fully on by their weight."""
 
 
 def optimal(problem: Problem) -> Solution:
@@ -85,10 +90,7 @@ def _search(problem: Problem, terms: Terms, best: Incumbent) -> str | None:
     with suppress(OutOfTime):
         for bound in relaxation.bounds():
             best.raise_bound(bound)
-    if best.tree:
-        best.offer_thinned(sorted(aux.switched_on(best.tree), key=lambda d: -terms.weights[d]))
-    check_deadline(problem.deadline)
-    best.offer_thinned(sorted(aux.directions, key=lambda d: (relaxation.on[d], -terms.weights[d])))
+    _round(problem, terms, best, relaxation.on.tolist())
     if best.meets_bound or size > MOST_NONZEROS:
         return None
     return _solve_milp(problem, terms, best, relaxation.tight)
@@ -106,6 +108,26 @@ def _heuristic_trees(problem: Problem, terms: Terms) -> Iterator[Arborescence]:
     yield in_time(grow(terms.aux, terms.tolerances, _halfway(problem)))
     if graph.size * len(graph.terminals) <= _QUICK_STEINER:
         yield in_time(steiner_tree(graph, weights))
+
+
+def _round(problem: Problem, terms: Terms, best: Incumbent, on: list[float]) -> None:
+    """Make trees from the linear program's solution, for as long as new ones keep winning.
+
+    Each try adds to the best tree some directions, drawn by how far they are `on`, and thins the
+    whole out again, heavy and unwanted directions first.
+    """
+    aux, rng, stop = terms.aux, stream(problem.seed, "rounding"), _halfway(problem)
+    failures = 0
+    while failures < len(aux.scenario.nodes) and not best.meets_bound and time.monotonic() < stop:
+        before = best.cost
+        kept = set(aux.switched_on(best.tree) if best.tree else aux.directions)
+        drawn = {d for d in aux.directions if rng.random() < on[d] + _STRAY_CHANCE}
+        dislike = {
+            d: terms.weights[d] * (_DOUBT - on[d]) * rng.uniform(0.5, 1.5)
+            for d in sorted(kept | drawn)
+        }
+        best.offer_thinned(sorted(dislike, key=dislike.__getitem__, reverse=True))
+        failures = 0 if best.cost < before else failures + 1
 
 
 def _halfway(problem: Problem) -> float:
