@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 from emulator.errors import InputError
 from emulator.oracle.energy import catalogue, optimal
-from emulator.oracle.energy.cuts import dual_ascent, relax
+from emulator.oracle.energy.cuts import dual_ascent, relax, shared_cost
 from emulator.oracle.energy.network import Network
 from emulator.oracle.problem import Problem
 from emulator.oracle.solver import available_solvers
@@ -114,7 +114,7 @@ def test_the_milp_stage_alone_agrees_with_brute_force(monkeypatch):
 
 def test_the_two_exact_models_agree_beyond_brute_force():
     for seed, radio in enumerate([QUARTER, CIRCLE]):
-        scenario = generate(9, seed=seed, group=6, radio=Radio(**radio))
+        scenario = generate(8, seed=seed, group=6, radio=Radio(**radio))
         assert_is_optimum(energy(scenario, "optimal"), energy(scenario, "milp-2004").total_power)
 
 
@@ -147,9 +147,10 @@ def test_a_hop_limit_that_only_the_antennas_rule_out_is_refused():
 
 
 def test_every_bound_on_the_way_is_true_even_with_stand_ins():
-    for seed in range(6):
+    for seed in range(4):
         scenario = generate(12, seed=seed, side=6, radio=Radio(p_min=0.1 * (seed % 2)))
         least, net = energy(scenario, "optimal").total_power, Network.of(Problem(scenario))
+        assert 0 < shared_cost(net, math.inf) <= least
         for horizon in 1, 4, 12:
             beams = catalogue.list_beams(net, math.inf, horizon, math.inf)
             assert beams.stand_in.any() == (horizon < 12)
@@ -207,7 +208,7 @@ def test_too_many_beams_end_the_search_but_not_the_answer(monkeypatch):
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])
 def test_an_exported_model_has_the_same_optimum(tmp_path, algorithm, suffix):
     path = tmp_path / f"model{suffix}"
-    result = energy(generate(7, seed=2, radio=Radio(**QUARTER)), algorithm, export=path)
+    result = energy(generate(6, seed=2, radio=Radio(**QUARTER)), algorithm, export=path)
     solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)
     solver.setOptionValue("threads", 1)

@@ -163,3 +163,11 @@ def test_rb_mip_regrows_a_tree_whose_beams_would_exceed_p_max():
     assert result.ok
     assert result.total_power == pytest.approx(math.fsum([1, 4]) / 12)
     assert "regrown" in result.notes[0]
+
+
+def test_many_beams_over_many_children_are_fitted_without_a_search():
+    scenario = generate(60, side=5, radio=Radio(beams=8, min_beamwidth=15, p_min=1))
+    star, best = energy(scenario, "spt"), energy(scenario, "d-mip")
+    assert star.ok
+    assert best.ok
+    assert len(star.tree.children()["n0"]) > 20

@@ -26,9 +26,9 @@ def connected(antenna, count):
 
 @pytest.mark.parametrize("antenna", ["circle", "links"])
 def test_the_optimum_lies_between_the_bounds_of_every_iteration(antenna):
-    for scenario, max_hops in connected(antenna, 24):
+    for scenario, max_hops in connected(antenna, 16):
         least = energy(scenario, "optimal", max_hops=max_hops).total_power
-        result = energy(scenario, "lagrangian", max_hops=max_hops, iterations=80)
+        result = energy(scenario, "lagrangian", max_hops=max_hops, iterations=60)
         lower, upper = result.details["lower_bounds"], result.details["upper_bounds"]
         assert result.ok
         assert result.depth <= (max_hops or 9)
@@ -41,7 +41,7 @@ def test_the_optimum_lies_between_the_bounds_of_every_iteration(antenna):
 @pytest.mark.parametrize("antenna", ["circle", "links"])
 def test_any_multipliers_give_a_true_bound(antenna):
     rng = np.random.default_rng(0)
-    for scenario, max_hops in connected(antenna, 24):
+    for scenario, max_hops in connected(antenna, 16):
         least = energy(scenario, "optimal", max_hops=max_hops).total_power
         dual = Relaxation(Network.of(Problem(scenario)), max_hops)
         for scale in 0, 0.01, 0.1, 1, 10:

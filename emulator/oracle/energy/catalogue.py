@@ -17,13 +17,14 @@ from functools import cached_property
 from itertools import groupby
 from typing import Any, Self
 
-import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from emulator.oracle.energy.network import SAME_POWER, Network
+from emulator.oracle.energy.network import SAME_POWER, Covers, Network
+from emulator.oracle.problem import prune
 from emulator.oracle.solver import check_deadline
+from nodes.antenna.cover import Cover, lobe_over
 from nodes.antenna.discretization import groups_around
 from nodes.antenna.radio import Neighbour, Radio
 
@@ -100,13 +101,27 @@ class Catalogue:
             stand_in=self.stand_in[beams],
         )
 
-    def parents(self, beams: Indices) -> dict[str, str]:
+    def heard_by(self, beam: int) -> list[str]:
+        """The nodes that a beam covers."""
+        count = len(self.ids)
+        return list(dict.fromkeys(self.ids[place % count] for place in self.covered(beam)))
+
+    def carried(self, beams: Indices, network: Network) -> Covers:
         """The shallowest tree that `beams` carry, as far as they reach."""
-        count, links = len(self.ids), nx.DiGraph()
-        links.add_node(0)
+        own: dict[str, list[int]] = {}
         for beam in beams.tolist():
-            links.add_edges_from((int(self.node[beam]), p % count) for p in self.covered(beam))
-        return {self.ids[child]: self.ids[parent] for parent, child in nx.bfs_edges(links, 0)}
+            own.setdefault(self.ids[self.node[beam]], []).append(beam)
+        covers, reached, queue = {}, {network.source}, [network.source]
+        for id in queue:
+            radio, arcs, lobes = network.radio(id), network.arcs_from(id), []
+            for beam in own.get(id, ()):
+                new = [child for child in self.heard_by(beam) if child not in reached]
+                if new and (lobe := lobe_over(radio, [arcs[child].receiver for child in new])):
+                    lobes.append(lobe)
+                    reached.update(new)
+                    queue += new
+            covers[id] = Cover(radio, tuple(lobes))
+        return prune(covers, network.scenario)
 
 
 def list_beams(network: Network, ceiling: float, horizon: int, deadline: float) -> Catalogue:
@@ -121,12 +136,13 @@ def list_beams(network: Network, ceiling: float, horizon: int, deadline: float) 
     rows: list[tuple[int, float, bool]] = []
     places, starts = list[int](), [0]
     for id in ids:
+        check_deadline(deadline)
         budget = ceiling * SAME_POWER - network.path_powers[id]
-        arcs = [arc for arc in network.arcs[id].values() if arc["power"] <= budget]
-        neighbours = [arc["neighbour"] for arc in arcs]
-        levels = sorted({arc["power"] for arc in arcs})
+        arcs = [arc for arc in network.arcs_from(id).values() if arc.power <= budget]
+        neighbours = [arc.receiver for arc in arcs]
+        levels = sorted({arc.power for arc in arcs})
         unlisted = levels[horizon] if horizon < len(levels) else math.inf
-        near = [arc["neighbour"] for arc in arcs if arc["power"] < unlisted]
+        near = [arc.receiver for arc in arcs if arc.power < unlisted]
         beams = list(_useful_beams(network.radio(id), near, min(budget, unlisted), deadline))
         if unlisted < math.inf:
             beams.append((math.inf, frozenset(node.id for node in neighbours)))

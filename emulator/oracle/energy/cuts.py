@@ -23,7 +23,7 @@ from scipy.optimize import linprog
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from emulator.oracle.energy.catalogue import Catalogue, Cut, Floats, Indices
-from emulator.oracle.energy.network import SAME_POWER
+from emulator.oracle.energy.network import SAME_POWER, Network
 from emulator.oracle.solver import check_deadline
 
 _UNIT_FLOW = 1_000_000
@@ -49,6 +49,26 @@ class Prices(NamedTuple):
     def promising(self, ceiling: float) -> Indices:
         """The beams that a tree of power `ceiling` or less might use."""
         return np.flatnonzero(self.bound + self.reduced <= ceiling * SAME_POWER)
+
+
+def shared_cost(network: Network, deadline: float) -> float:
+    """A bound that needs no catalogue: prices on the cuts that hold one destination each.
+
+    A beam covers at most the destinations whose links cost no more than it does. Each pays the
+    least equal share of any beam that could cover it. If time runs out, the bound is 0.
+    """
+    least = dict.fromkeys(network.destinations, math.inf)
+    for id in network.hops:
+        if time.monotonic() >= deadline:
+            return 0.0
+        price = network.radio(id).link_power
+        links = sorted([(price(node), node.id) for node in network.graph[id] if node.id in least])
+        share = math.inf
+        for count, (power, receiver) in reversed(list(enumerate(links, 1))):
+            share = min(share, power / count)
+            if share < least[receiver]:
+                least[receiver] = share
+    return math.fsum(least.values())
 
 
 def dual_ascent(catalogue: Catalogue, deadline: float) -> Prices:

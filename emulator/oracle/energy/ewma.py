@@ -29,14 +29,14 @@ def ewma(problem: Problem) -> Solution:
     network.require_antennas("ewma")
     waiting = dict(Tree.from_covers(prim(network)).parent)
     links = {
-        id: sorted((arc["power"], child) for child, arc in network.arcs[id].items())
+        id: sorted((arc.power, child) for child, arc in network.arcs_from(id).items())
         for id in [network.source, *waiting]
     }
     ready, parent = {network.source}, {}
     while waiting:
         owed: dict[str, float] = {}
         for child, relay in waiting.items():
-            owed[relay] = max(owed.get(relay, 0.0), network.arcs[relay][child]["power"])
+            owed[relay] = max(owed.get(relay, 0.0), network.arcs_from(relay)[child].power)
         families = Counter(waiting.values())
         options = [_best_from(id, links[id], waiting, owed, families) for id in ready]
         _, power, sender = min(option for option in options if option)

@@ -11,12 +11,11 @@ from collections.abc import Callable, Iterable
 
 from msgspec.structs import replace
 
-from emulator.oracle.energy.network import Covers, Network
+from emulator.oracle.energy.network import SAME_POWER, Covers, Network, cover_for
 from emulator.oracle.energy.sweep import sweep
 from emulator.oracle.greedy import Growth
 from emulator.oracle.problem import Problem, Solution, prune
 from emulator.result import Tree
-from nodes.antenna.best_cover import cheaper_cover
 from nodes.antenna.bra import reassign
 from nodes.antenna.cover import Cover
 from nodes.antenna.radio import FULL_CIRCLE, Neighbour
@@ -109,15 +108,21 @@ def shallowest_tree(network: Network) -> dict[str, str]:
     """The parents in a tree of fewest hops: of the nodes one hop nearer, the cheapest sender."""
     parent = {}
     for id, hops in network.hops.items():
-        senders = network.arcs.pred[id].items()
-        if nearer := [(arc["power"], v) for v, arc in senders if network.hops.get(v) == hops - 1]:
+        senders = network.arcs_into[id].items()
+        if nearer := [(arc.power, v) for v, arc in senders if network.hops.get(v) == hops - 1]:
             parent[id] = min(nearer)[1]
     return parent
 
 
 def best_beams(covers: Covers) -> Covers:
-    """The same tree, with the cheapest beams at every node."""
-    return {id: cheaper_cover(cover) or cover for id, cover in covers.items()}
+    """The same tree, with the beams of `cover_for` wherever they cost less."""
+    best = dict(covers)
+    for id, cover in covers.items():
+        if len(members := cover.members) > 1:
+            other = cover_for(cover.radio, members)
+            if other and other.power * SAME_POWER < cover.power:
+                best[id] = other
+    return best
 
 
 def polish(network: Network, covers: Covers, max_hops: int | None = None) -> Covers:
@@ -159,24 +164,23 @@ def _as_omnidirectional(network: Network) -> Network:
 
 def _join(network: Network, covers: Covers, destination: str) -> None:
     """Search backwards from `destination` to the nearest tree node with room, and add the path."""
-    arcs = network.arcs
     towards: dict[str, str] = {}
     heap = [(0.0, destination, destination)]
     while heap:
         power, id, successor = heapq.heappop(heap)
         if id in covers:
-            if reassign(covers[id], arcs[id][successor]["neighbour"]):
+            if reassign(covers[id], network.arcs_from(id)[successor].receiver):
                 towards[id] = successor
                 break
         elif id not in towards:
             towards[id] = successor
-            for sender, arc in arcs.pred[id].items():
-                heapq.heappush(heap, (power + arc["power"], sender, id))
+            for sender, arc in network.arcs_into[id].items():
+                heapq.heappush(heap, (power + arc.power, sender, id))
     else:
         return
     while id != destination:
         child = towards[id]
-        cover = reassign(covers[id], arcs[id][child]["neighbour"])
+        cover = reassign(covers[id], network.arcs_from(id)[child].receiver)
         assert cover, "the tree node has room, and the others have no child yet"
         covers[id], covers[child] = cover, Cover(network.radio(child))
         id = child

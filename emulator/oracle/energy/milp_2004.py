@@ -24,6 +24,7 @@ from emulator.oracle.solver import (
     total,
 )
 from emulator.result import Tree
+from emulator.scenario.graph import count_arcs
 from nodes.antenna.cover import lobe_over
 from nodes.antenna.radio import FULL_CIRCLE
 
@@ -38,7 +39,7 @@ def milp_2004(problem: Problem) -> Solution:
     network.require_antennas("milp-2004")
     if not network.is_connected:
         return NO_PATH
-    arcs = network.arcs.number_of_edges()
+    arcs = count_arcs(network.graph)
     check_size("the MILP of 2004", _NONZEROS_PER_ARC * arcs, "use --algorithm optimal")
     best, model = Incumbent(problem, network), Model("guo_yang_2004", problem.deadline)
     notes: tuple[str, ...] = ()
@@ -52,7 +53,8 @@ def milp_2004(problem: Problem) -> Solution:
 
 
 def _solve(problem: Problem, network: Network, model: Model, best: Incumbent) -> None:
-    in_tree = {(v, u): model.binary(f"Z_{v}_{u}") for v, u in network.arcs.edges}  # (37), (50)
+    arcs = [(v, u) for v in network.graph for u in network.arcs_from(v)]  # (37)
+    in_tree = {(v, u): model.binary(f"Z_{v}_{u}") for v, u in arcs}  # (50)
     _rooted_tree(model, network, in_tree)
     unit = _least_power(model, network, in_tree)
     _orientation(model, network, in_tree)
@@ -80,32 +82,32 @@ def _solve(problem: Problem, network: Network, model: Model, best: Incumbent) ->
 
 def _rooted_tree(model: Model, network: Network, in_tree: Arcs) -> None:
     """(38) to (42). In a broadcast (39) and (40) vanish, and (41) becomes (51)."""
-    arcs, others = network.arcs, len(network.graph) - 1
+    others = len(network.graph) - 1
     destinations = set(network.destinations)
     flow = {(v, u): model.continuous(f"F_{v}_{u}") for v, u in in_tree}
     for arc, z in in_tree.items():
         model.add(flow[arc] >= z)  # (42)
         model.add(flow[arc] <= others * z)
-    for u in arcs:
+    for u, senders in network.arcs_into.items():
         if u == network.source:
             continue
-        parents = total(in_tree[v, u] for v in arcs.pred[u])
-        kept = total(flow[v, u] for v in arcs.pred[u]) - total(flow[u, w] for w in arcs[u])
+        receivers = network.arcs_from(u)
+        parents = total(in_tree[v, u] for v in senders)
+        kept = total(flow[v, u] for v in senders) - total(flow[u, w] for w in receivers)
         if u in destinations:
             model.add(parents == 1)  # (38)
             model.add(kept == 1)  # (51)
         else:
             model.add(parents <= 1)  # (39)
-            model.add(total(in_tree[u, w] for w in arcs[u]) <= others * parents)  # (40)
+            model.add(total(in_tree[u, w] for w in receivers) <= others * parents)  # (40)
             model.add(kept == parents)  # (41)
 
 
 def _least_power(model: Model, network: Network, in_tree: Arcs) -> float:
     """(36) and (43). Returns the unit of P_v, chosen to keep the coefficients near 1."""
-    links = {(v, u): power for v, u, power in network.arcs.edges(data="power")}
-    unit: float = max((network.path_powers[id] for id in network.destinations), default=0.0)
-    unit = unit or min((power for power in links.values() if power), default=1.0)
-    power = {v: model.continuous(f"P_{v}") for v in network.arcs}
+    links = {(v, u): network.arcs_from(v)[u].power for v, u in in_tree}
+    unit = network.longest_path_power or min(filter(None, links.values()), default=1.0)
+    power = {v: model.continuous(f"P_{v}") for v in network.graph}
     for (v, u), z in in_tree.items():
         model.add(power[v] >= links[v, u] / unit * z)  # Only arcs within p_max exist.
     model.minimise(unit * total(power.values()), unit)
@@ -114,15 +116,15 @@ def _least_power(model: Model, network: Network, in_tree: Arcs) -> float:
 
 def _orientation(model: Model, network: Network, in_tree: Arcs) -> None:
     """(45) and (47) to (49), in turns. They vanish for an omnidirectional antenna."""
-    for v in network.arcs:
+    for v in network.graph:
         radio = network.radio(v)
         if radio.is_omnidirectional:
             continue
         orientation = model.continuous(f"phi_{v}", 0.0, 1.0)
-        for u, arc in network.arcs[v].items():
-            if arc["neighbour"].distance > 0:
+        for u, arc in network.arcs_from(v).items():
+            if arc.receiver.distance > 0:
                 bearing, half = (
-                    arc["neighbour"].bearing / FULL_CIRCLE,
+                    arc.receiver.bearing / FULL_CIRCLE,
                     radio.widest / FULL_CIRCLE / 2,
                 )
                 covered = _between(model, f"{v}_{u}", orientation, bearing - half, bearing + half)
@@ -142,6 +144,6 @@ def _between(model: Model, name: str, angle: Variable, low: float, high: float) 
 def _too_wide(network: Network, parent: dict[str, str]) -> Iterator[tuple[str, list[str]]]:
     """The nodes whose children do not fit in one beam."""
     for v, children in Tree(parent).children().items():
-        members = [network.arcs[v][u]["neighbour"] for u in children]
+        members = [network.arcs_from(v)[u].receiver for u in children]
         if lobe_over(network.radio(v), members) is None:
             yield v, children

@@ -5,12 +5,12 @@ whose power equals its range, and a neighbour's "distance" is the power of the l
 rules, covers and pruning then serve both kinds, and only `Network.tree` has to translate back.
 """
 
+import heapq
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
-import networkx as nx
 from msgspec.structs import replace
 
 from emulator.errors import InputError
@@ -19,6 +19,7 @@ from emulator.result import Tree
 from emulator.scenario.graph import Graph
 from emulator.scenario.model import Scenario
 from nodes.antenna.best_cover import best_cover
+from nodes.antenna.bra import reassign
 from nodes.antenna.cover import Cover, lobe_over
 from nodes.antenna.radio import FULL_CIRCLE, Beam, Neighbour, Radio
 
@@ -30,7 +31,18 @@ SAME_POWER = 1 + 1e-9
 
 NO_PATH = Solution(None, proved=True, proof="no chain of links leads to some destination")
 
+_FEW_MEMBERS = 10
+_MOST_SEARCHED = {2: 100, 3: 20}
+"""By number of beams, the most members whose best cover is searched for. Otherwise a few."""
+
 _LINK_RADIO = Radio(beams=1, min_beamwidth=FULL_CIRCLE, alpha=1.0, p_max=1e150)
+
+
+class Arc(NamedTuple):
+    """A link: the least power that carries it, and its receiver as the sender sees it."""
+
+    power: float
+    receiver: Neighbour
 
 
 class Network:
@@ -39,6 +51,7 @@ class Network:
     def __init__(self, scenario: Scenario, graph: Graph) -> None:
         self.scenario, self.graph = scenario, graph
         self.source, self.destinations = scenario.source, scenario.destinations
+        self._arcs: dict[str, dict[str, Arc]] = {}
 
     @classmethod
     def of(cls, problem: Problem) -> Self:
@@ -54,29 +67,51 @@ class Network:
     def radio(self, id: str) -> Radio:
         return self.scenario.by_id[id].radio
 
-    @cached_property
-    def arcs(self) -> "nx.DiGraph":
-        """The arcs that a tree may use, each with its `power` and the `neighbour` at its head."""
-        arcs = nx.DiGraph()
-        arcs.add_nodes_from(self.graph)
-        for id, neighbours in self.graph.items():
+    def arcs_from(self, id: str) -> dict[str, Arc]:
+        """The arcs that a tree may use, by receiver and nearest first. None enters the source."""
+        if id not in self._arcs:
             price = self.radio(id).link_power
-            arcs.add_edges_from(
-                (id, node.id, {"power": price(node), "neighbour": node})
-                for node in neighbours
-                if node.id != self.source
-            )
-        return arcs
+            self._arcs[id] = {n.id: Arc(price(n), n) for n in self.graph[id] if n.id != self.source}
+        return self._arcs[id]
+
+    @cached_property
+    def arcs_into(self) -> dict[str, dict[str, Arc]]:
+        """The same arcs, by receiver and then by sender."""
+        into: dict[str, dict[str, Arc]] = {id: {} for id in self.graph}
+        for sender in self.graph:
+            for receiver, arc in self.arcs_from(sender).items():
+                into[receiver][sender] = arc
+        return into
 
     @cached_property
     def hops(self) -> dict[str, int]:
         """The fewest hops to each node that some path leads to."""
-        return dict(nx.single_source_shortest_path_length(self.arcs, self.source))
+        hops, queue = {self.source: 0}, [self.source]
+        for id in queue:
+            for node in self.graph[id]:
+                if node.id not in hops:
+                    hops[node.id] = hops[id] + 1
+                    queue.append(node.id)
+        return hops
 
     @cached_property
     def path_powers(self) -> dict[str, float]:
-        """The least power of a path to each node that one leads to."""
-        return dict(nx.single_source_dijkstra_path_length(self.arcs, self.source, weight="power"))
+        """The least power of a path to each node that one leads to, by Dijkstra's algorithm."""
+        least, heap = {self.source: 0.0}, [(0.0, self.source)]
+        while heap:
+            power, id = heapq.heappop(heap)
+            price = self.radio(id).link_power
+            for node in self.graph[id] if power == least[id] else ():
+                known = least.get(node.id, math.inf)
+                if power < known and (through := power + price(node)) < known:
+                    least[node.id] = through
+                    heapq.heappush(heap, (through, node.id))
+        return least
+
+    @property
+    def longest_path_power(self) -> float:
+        """The cheapest path to the dearest destination. No tree costs less."""
+        return max((self.path_powers[id] for id in self.destinations), default=0.0)
 
     @property
     def is_connected(self) -> bool:
@@ -84,19 +119,19 @@ class Network:
         return all(id in self.hops for id in self.destinations)
 
     def fit_beams(self, parent: Mapping[str, str]) -> Covers | None:
-        """Prune a tree and give it the cheapest beams. None if some radio cannot form them."""
+        """Prune a tree and give it beams by `cover_for`. None if that fails at some node."""
         children: dict[str, list[Neighbour]] = {self.source: []}
         for id in self.destinations:
             below: list[Neighbour] = []
             while id not in children and id in parent:
-                children[id], below = below, [self.arcs[parent[id]][id]["neighbour"]]
+                children[id], below = below, [self.arcs_from(parent[id])[id].receiver]
                 id = parent[id]
             if below:
                 children[id] += below
         covers = {}
         for id, members in children.items():
             radio = self.radio(id)
-            cover = _cheapest_cover(radio, members)
+            cover = cover_for(radio, members)
             if cover is None:
                 return None
             covers[id] = cover
@@ -142,13 +177,23 @@ def total_power(covers: Covers) -> float:
     return math.fsum(cover.power for cover in covers.values())
 
 
-def _cheapest_cover(radio: Radio, members: list[Neighbour]) -> Cover | None:
+def cover_for(radio: Radio, members: Sequence[Neighbour]) -> Cover | None:
+    """The cheapest beams over `members`, or None if there are none.
+
+    That search is exponential in the number of beams. Where there are many beams and many members,
+    BRA takes its place, farthest member first; it may cost more, or miss a cover that exists.
+    """
     if not members:
         return Cover(radio)
-    if radio.is_omnidirectional:  # A second circle never helps, so there is nothing to search.
+    if radio.beams == 1 or radio.is_omnidirectional:
         lobe = lobe_over(radio, members)
         return Cover(radio, (lobe,)) if lobe else None
-    return best_cover(radio, members)
+    if len(members) <= _MOST_SEARCHED.get(radio.beams, _FEW_MEMBERS):
+        return best_cover(radio, members)
+    cover: Cover | None = Cover(radio)
+    for node in sorted(members, key=lambda node: (-node.distance, node.id)):
+        cover = cover and reassign(cover, node)
+    return cover
 
 
 def _has_one_fixed_beam(radio: Radio) -> bool:

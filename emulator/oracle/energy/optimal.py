@@ -17,17 +17,20 @@ import numpy as np
 from emulator.errors import InputError
 from emulator.oracle.energy.catalogue import Catalogue, Indices, TooManyBeams, by_depth, list_beams
 from emulator.oracle.energy.cut_milp import add_flow, formulate
-from emulator.oracle.energy.cuts import Prices, dual_ascent, narrow_cuts, relax
+from emulator.oracle.energy.cuts import Prices, dual_ascent, narrow_cuts, relax, shared_cost
 from emulator.oracle.energy.heuristics import grow, polish, shallowest_tree
 from emulator.oracle.energy.incumbent import Incumbent
-from emulator.oracle.energy.network import NO_PATH, Network
+from emulator.oracle.energy.network import NO_PATH, Covers, Network
 from emulator.oracle.problem import Problem, Solution
 from emulator.oracle.solver import OutOfTime, check_deadline, check_options
+from emulator.scenario.graph import count_arcs
 from nodes.protocols.bip import IncrementalPowerRule
 
 _FEW_ARCS = 2000
 """Up to this many arcs, all beams are listed at once. Beyond it the horizon widens in steps."""
 _FIRST_HORIZON = 4
+_SHARE = 0.3
+"""The part of the remaining time for a step that a later one will better."""
 
 
 def optimal(problem: Problem) -> Solution:
@@ -70,7 +73,8 @@ class _Search:
         problem, network, best = self._problem, self._network, self.best
         if problem.start:
             best.offer_tree(problem.start)
-        best.raise_bound(max((network.path_powers[id] for id in network.destinations), default=0))
+        best.raise_bound(network.longest_path_power)
+        self._record(shared_cost(network, problem.deadline), "cost sharing")
         self._guess()
         if best.is_proved and not problem.export:
             return
@@ -88,27 +92,26 @@ class _Search:
     def _guess(self) -> None:
         """Stage 1. With no tree in hand, BIP runs to its end whatever the time."""
         network, problem = self._network, self._problem
-        deadline = problem.deadline if self.best.tree else math.inf
+        deadline = time.monotonic() + _SHARE * problem.time_left if self.best.tree else math.inf
         covers = grow(network, IncrementalPowerRule(), deadline)
         self.best.offer(covers)
         if problem.time_left > 0:
             self.best.offer(polish(network, covers, problem.max_hops))
-        if self.best.tree is None:
-            self._try(shallowest_tree(network))
+        if self.best.tree is None and problem.time_left > 0:
+            self._try(network.fit_beams(shallowest_tree(network)))
 
     def _ascend(self) -> tuple[Catalogue, Prices]:
         """Stage 2. Returns a catalogue without stand-ins."""
         network, problem, best = self._network, self._problem, self.best
         nodes = len(network.hops)
-        few = problem.export or network.arcs.number_of_edges() <= _FEW_ARCS
+        few = problem.export or count_arcs(network.graph) <= _FEW_ARCS
         horizon = nodes if few else _FIRST_HORIZON
         while True:
             catalogue = list_beams(network, best.value, horizon, problem.deadline)
             if problem.max_hops and problem.max_hops < nodes - 1:
                 catalogue = by_depth(catalogue, network, problem.max_hops)
             self.details["candidate_beams"] = len(catalogue)
-            # Leave time for a wider horizon, whose bound will be better.
-            share = 0.3 if catalogue.stand_in.any() else 1.0
+            share = _SHARE if catalogue.stand_in.any() else 1.0
             prices = dual_ascent(catalogue, time.monotonic() + share * problem.time_left)
             self._record(prices.bound, "dual ascent")
             catalogue, prices = self._narrowed(catalogue, prices)
@@ -122,7 +125,7 @@ class _Search:
         for latest, share in relax(catalogue, start, self._problem.deadline):
             prices, cuts = max(prices, latest, key=lambda p: p.bound), latest.cuts
             self._record(latest.bound, "the linear relaxation")
-            self._try(catalogue.parents(np.flatnonzero(share > 0.4)))
+            self._try(catalogue.carried(np.flatnonzero(share > 0.4), self._network))
             self._graft(catalogue, np.flatnonzero(share > 1e-3))
             if self.best.is_proved:
                 break
@@ -138,7 +141,7 @@ class _Search:
         )
         share = np.array([outcome.found and outcome.chosen(beam) for beam in use], dtype=float)
         chosen = np.flatnonzero(share)
-        self._try(catalogue.parents(chosen))
+        self._try(catalogue.carried(chosen, self._network))
         if outcome.status == "stopped":
             self._record(outcome.bound or 0.0, method)
             raise KeyboardInterrupt if outcome.interrupted else OutOfTime
@@ -165,16 +168,14 @@ class _Search:
             line = [catalogue.ids[catalogue.node[beam]]]
             while line[-1] in parent:
                 line.append(parent[line[-1]])
-            covered = [catalogue.ids[p % len(catalogue.ids)] for p in catalogue.covered(beam)]
+            covered = catalogue.heard_by(beam)
             moves = {id: line[0] for id in covered if id not in line and parent.get(id) != line[0]}
             if moves and line[-1] == self._network.source:
-                self._try(parent | moves)
+                self._try(self._network.fit_beams(parent | moves))
 
-    def _try(self, parent: dict[str, str]) -> None:
-        network = self._network
-        complete = all(id in parent for id in network.destinations)
-        if complete and (covers := network.fit_beams(parent)):
-            self.best.offer(polish(network, covers, self._problem.max_hops))
+    def _try(self, covers: Covers | None) -> None:
+        if covers and all(id in covers for id in self._network.destinations):
+            self.best.offer(polish(self._network, covers, self._problem.max_hops))
 
     def _record(self, bound: float, method: str) -> None:
         if bound > self.best.bound and not self.best.is_proved:

@@ -46,8 +46,14 @@ class Relaxation:
     def __init__(self, network: Network, max_hops: int | None) -> None:
         self.ids = sorted(network.hops)
         index = {id: i for i, id in enumerate(self.ids)}
-        arcs = network.arcs.subgraph(self.ids)
-        shape = len(self.ids), max(degree for _, degree in arcs.in_degree)
+        arcs = {
+            id: sorted(
+                (arc.power, v, arc.receiver.distance) for v, arc in senders.items() if v in index
+            )
+            for id, senders in network.arcs_into.items()
+            if id in index
+        }
+        shape = len(self.ids), max(map(len, arcs.values()))
         count = shape[0] * shape[1] * len(network.destinations)
         if count > MOST_MULTIPLIERS:
             raise InputError(
@@ -62,10 +68,9 @@ class Relaxation:
         self.power, self._length = np.zeros(shape), np.zeros(shape)
         self._padding = np.full(shape, np.inf)
         for k, id in enumerate(self.ids):
-            into = sorted(arcs.pred[id].items(), key=lambda item: (item[1]["power"], item[0]))
-            for j, (sender, arc) in enumerate(into):
+            for j, (power, sender, length) in enumerate(arcs[id]):
                 self.tail[k, j], self._padding[k, j] = index[sender], 0.0
-                self.power[k, j], self._length[k, j] = arc["power"], arc["neighbour"].distance
+                self.power[k, j], self._length[k, j] = power, length
         self._length /= self._length[:, 0].mean() or self._length.max() or 1.0
 
         self._longest_path = float(self.paths(self._length[None]).costs.max())
