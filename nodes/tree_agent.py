@@ -79,6 +79,7 @@ class TreeAgent(Agent):
     def start(self) -> None:
         self._parent: str | None = None
         self._cover = Cover(self.radio)
+        self._asker: str | None = None
         self._reported_break = False
         self._attempts += 1
         self.details: dict[str, Any] = {}
@@ -170,6 +171,7 @@ class TreeAgent(Agent):
     async def _serve(self) -> NoReturn:
         while True:
             request, sender = await self.receive(*self._services)
+            self._asker = sender
             self.send(sender, await self._services[type(request)](self, request))
 
     @on(Broken)
@@ -178,7 +180,9 @@ class TreeAgent(Agent):
             return
         self._reported_break = True
         if not self.is_source:
-            self.tell_parent(message)
+            # Whoever is waiting for this node's reply has a live path to the source.
+            if upstream := self._asker or self._parent:
+                self.send(upstream, message)
         elif self._attempts < MOST_ATTEMPTS:
             self._link.begin_attempt()
         else:

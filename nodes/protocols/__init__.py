@@ -5,6 +5,7 @@ PROTOCOLS = {
     "mblm": f"{__name__}.mblm:MBLM",
     "mblm-strict": f"{__name__}.mblm:StrictMBLM",
     "emblm": f"{__name__}.emblm:EMBLM",
+    "regrow": f"{__name__}.regrow:Regrow",
     "bip": f"{__name__}.bip:BIP",
     "mst-b": f"{__name__}.mst_b:MSTB",
 }
