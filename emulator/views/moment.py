@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping
+from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -60,6 +61,12 @@ class Moment(Struct, frozen=True, kw_only=True):
     flights: tuple[Flight, ...]
     log: tuple[Line, ...]
     ending: Ending | None
+
+    def sendings(self) -> list[list[Sent]]:
+        """The latest messages, each as the frames that carry it: one for each beam."""
+        frames = [flight.sent for flight in self.flights]
+        groups = groupby(frames, lambda sent: (sent.time, sent.sender, sent.type, sent.fields))
+        return [list(group) for _, group in groups]
 
     def in_the_air(self, time: float, hop: float) -> Iterator[tuple[Flight, str | None, float]]:
         """Each frame that is under way, its addressee if any, and the share of the way behind it.

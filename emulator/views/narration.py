@@ -2,9 +2,11 @@
 
 from collections.abc import Collection, Iterable
 
+from msgspec.structs import replace
+
 from emulator.network.events import Concluded, Crashed, Ended, Event, Noted, Restarted, Sent
 from emulator.network.journal import Journal
-from emulator.result import Ending
+from emulator.result import Ending, Verdict
 from emulator.views.summary import verdict_words
 from nodes.notes import (
     Bottleneck,
@@ -65,6 +67,12 @@ def weight_name(phase: str) -> str:
     return _WEIGHT_NAMES.get(phase, "weight")
 
 
+def judgement(verdict: Verdict) -> str:
+    """The verdict without its proof, and with its objective unless that is lifetime."""
+    words = verdict_words(replace(verdict, proof=None))
+    return words if verdict.objective == "lifetime" else f"in {verdict.objective}, {words}"
+
+
 def power_of(links: Links) -> float:
     return sum((beam.power for beam in links.beams), 0.0)
 
@@ -102,7 +110,7 @@ def event_words(event: Event, journal: Journal) -> str | None:
         case Ended():
             return _STOPS.get(event.ending)
         case Concluded(result=result) if result.oracle:
-            return f"The oracle: {verdict_words(result.oracle)}"
+            return f"The oracle: {judgement(result.oracle)}"
     return None
 
 

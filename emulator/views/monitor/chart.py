@@ -1,6 +1,5 @@
 """The map: nodes, links, beams and messages, at true aspect."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable
 
@@ -64,7 +63,7 @@ class Chart:
         return canvas.render()
 
     def _project(self, columns: int, rows: int) -> None:
-        width, height = max(2 * columns - 10, 1), max(4 * rows - 6, 1)
+        width, height = max(1.85 * columns - 4, 1), max(3.8 * rows - 2, 1)
         units_per_dot = max(self._extent.real / width, self._extent.imag / height, 1e-200)
         self._scale = self.zoom / units_per_dot
         wish = self._places[self.focus] - self._middle
@@ -89,11 +88,11 @@ class Chart:
         wedges = {id: [self._wedge(id, b) for b in own] for id, own in scene.tree.beams.items()}
         hot = wedges.get(scene.figures.bottleneck or "", [])
         every = [wedge for own in wedges.values() for wedge in own]
-        spacing = 1 if scene.look.shaded else 2
+        spacing = 1 if scene.look.shaded else 3  # Without colours, only links are solid.
         if scene.look.shaded:
             canvas.shade(every if len(every) <= _MOST_SHADED else [], Ground.BEAM)
             canvas.shade(hot, Ground.HOT_BEAM)
-        canvas.arcs(every if outlined else [], Ink.BEAM, sides=True, every=spacing + 1)
+        canvas.arcs(every if outlined else [], Ink.BEAM, sides=True, every=spacing)
         canvas.arcs(hot, Ink.HOT_BEAM, sides=True, every=spacing)
         canvas.arcs(wedges.get(scene.picked or "", []), Ink.BRIGHT, sides=True, every=spacing)
 
@@ -128,11 +127,10 @@ class Chart:
         canvas.arcs(ripples, Ink.RIPPLE, sides=False)
         for ink, lines in tails.items():
             canvas.lines([a for a, _ in lines], [b for _, b in lines], ink)
-        if scene.paused and scene.moment.flights:
-            sent = scene.moment.flights[-1].sent
-            if math.isclose(sent.time, scene.moment.time):
-                wedge = self._wedge(sent.sender, sent.beam)
-                canvas.arcs([wedge], message_ink(sent.type), sides=True, every=2)
+        for frames in scene.moment.sendings()[-1:] if scene.paused else ():
+            if frames[0].time == scene.moment.time:  # Show the beams of the message just sent.
+                wedges = [self._wedge(sent.sender, sent.beam) for sent in frames]
+                canvas.arcs(wedges, message_ink(frames[0].type), sides=True, every=2)
 
     def _nodes(self, canvas: Canvas, scene: Scene, visible: list[str], room: float) -> None:
         look, picked = scene.look, scene.picked

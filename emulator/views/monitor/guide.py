@@ -16,16 +16,20 @@ from emulator.views.monitor.look import (
 from emulator.views.monitor.scene import Scene
 
 Caption = list[tuple[str, Ink, str]]
-"""Up to two lines, each a title, its ink and a sentence that fits 80 columns."""
+"""Lines of a title, its ink and words that fit 80 columns. A small screen shows two."""
 
 _SEARCH_AND_GROW: Caption = [
     (
         "Search",
         Ink.SEARCH,
-        "Reports climb to the source: w_min is the lightest link out of the tree.",
+        "Reports climb to the source, which finds the lightest link out: w_min.",
     ),
     ("Grow", Ink.GROW, "Nodes invite outsiders over links that light, and re-aim their beams."),
 ]
+_WEIGHT: Caption = [
+    ("Weight", Ink.MUTED, "A link weighs the power its sender would then need, over its battery."),
+]
+_WEIGHED_BY_LIFETIME = ("mblm", "mblm-strict", "emblm", "regrow")
 _PRUNE: Caption = [
     ("Prune", Ink.PRUNE, "Growth is over. Branches that hold no destination are cut off,"),
     ("", Ink.PRUNE, "and the beams that served them shrink."),
@@ -85,13 +89,12 @@ _HELP = [
 
 
 def caption(scene: Scene) -> list[Text]:
-    """Two lines on what is going on, for someone who has not read the paper."""
+    """A few lines on what is going on, for someone who has not read the paper."""
     look = scene.look
-    lines = [
+    return [
         Text.assemble(" ", look.text(title.ljust(7), ink, bold=True), look.text(words))
         for title, ink, words in _caption(scene)
     ]
-    return [*lines, Text(), Text()][:2]
 
 
 def _caption(scene: Scene) -> Caption:
@@ -109,8 +112,12 @@ def _caption(scene: Scene) -> Caption:
     if moment.phase == "construction" and moment.round:
         kinds = [flight.sent.type for flight in moment.flights]
         latest = [kind for kind in kinds if kind in ("Joined", "Grow", "Report", "Prune", "Pruned")]
+        if latest and latest[-1].startswith("Prune"):
+            return _PRUNE
         if latest:
-            return _PRUNE if latest[-1].startswith("Prune") else _SEARCH_AND_GROW
+            return _SEARCH_AND_GROW + _WEIGHT * (
+                scene.film.started.protocol in _WEIGHED_BY_LIFETIME
+            )
     return _BY_PHASE.get(moment.phase, [])
 
 

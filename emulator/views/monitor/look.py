@@ -48,7 +48,7 @@ class Ground(IntEnum):
 _COLOURS = {
     Ink.FAINT: (239, "bright_black"),
     Ink.RIPPLE: (65, "bright_black"),
-    Ink.BEAM: (25, "blue"),
+    Ink.BEAM: (24, "blue"),
     Ink.HOT_BEAM: (131, "red"),
     Ink.MUTED: (245, "bright_black"),
     Ink.LINK: (81, "cyan"),
@@ -61,7 +61,13 @@ _COLOURS = {
     Ink.TEXT: (252, "default"),
     Ink.BRIGHT: (231, "default"),
 }
-_GROUNDS = {Ground.PAPER: 233, Ground.BEAM: 235, Ground.HOT_BEAM: 52, Ground.BAR: 236}
+# Of 256 colours, which have no dark tints, and of all.
+_GROUNDS = {
+    Ground.PAPER: ("color(233)", "#10141b"),
+    Ground.BEAM: ("color(235)", "#142234"),
+    Ground.HOT_BEAM: ("color(237)", "#361c22"),
+    Ground.BAR: ("color(236)", "#222b38"),
+}
 _MESSAGE_INKS = {
     Ink.GROW: ("Grow", "Invite", "Wave", "SwitchOn", "Enlist"),
     Ink.SEARCH: ("Report", "Revise", "Echo", "Branch"),
@@ -94,11 +100,12 @@ class Look:
 
     Args:
         unicode: Whether it shows more than ASCII.
-        shaded: Whether it has 256 colours, enough for grounds.
+        colours: Rich's name for its colours. It is `shaded` if they are enough for grounds.
     """
 
-    def __init__(self, *, unicode: bool = True, shaded: bool = True) -> None:
-        self.unicode, self.shaded = unicode, shaded
+    def __init__(self, *, unicode: bool = True, colours: str | None = "truecolor") -> None:
+        self.unicode, self.shaded = unicode, colours in ("256", "truecolor")
+        self._tinted = colours == "truecolor"
         self.style = cache(self._style)
 
     @classmethod
@@ -108,7 +115,7 @@ class Look:
         lacks_braille = os.environ.get("TERM") == "linux" or console.legacy_windows
         return cls(
             unicode=unicode and not (ascii_only or lacks_braille),
-            shaded=console.color_system in ("256", "truecolor") and not console.no_color,
+            colours=None if console.no_color else console.color_system,
         )
 
     def safe(self, text: str) -> str:
@@ -131,7 +138,7 @@ class Look:
         shade, name = _COLOURS[ink]
         return Style(
             color=f"color({shade})" if self.shaded else name,
-            bgcolor=f"color({_GROUNDS[ground]})" if self.shaded and ground is not None else None,
+            bgcolor=_GROUNDS[ground][self._tinted] if self.shaded and ground is not None else None,
             bold=bold or None,
             reverse=reverse or None,
         )

@@ -3,7 +3,6 @@
 import math
 import textwrap
 from collections.abc import Iterable
-from itertools import groupby
 
 from rich.text import Text
 
@@ -11,8 +10,7 @@ from emulator.result import finite
 from emulator.views.moment import Count
 from emulator.views.monitor.look import Ink, Look, message_ink, message_letter
 from emulator.views.monitor.scene import Scene
-from emulator.views.narration import brief, listed, message_words, weight_name
-from emulator.views.summary import verdict_words
+from emulator.views.narration import brief, judgement, listed, message_words, weight_name
 from emulator.views.text import number, share
 
 _LABEL = 12
@@ -30,7 +28,7 @@ def panel(scene: Scene, bound: float | None, search: str, width: int, height: in
     if scene.picked:
         lines += [*gap, *_node(scene, scene.picked, width)]
     if height - len(lines) >= 12 or not scene.picked:
-        lines += [*gap, *_counters(scene, width, max(height - len(lines) - 6, 3), height >= 34)]
+        lines += [*gap, *_counters(scene, width, max(height - len(lines) - 4, 3))]
     if scene.moment.flights and (left := height - len(lines)) >= 6:
         messages = _messages(scene, width, min(max(left // 4, 2), 5))
         lines += [*gap, heading(look, "Last sent", width), *messages]
@@ -84,13 +82,11 @@ def _figures(scene: Scene, bound: float | None, search: str, width: int) -> list
         ratio = figures.lifetime / limit
         lines += _gauge(look, name, f"{number(limit)}: {share(ratio)}", ratio + 1e-9, width)
     else:
-        lines += _row(look, name, number(limit) if limit else "-", width)
+        lines += _row(look, name, f"{number(limit)} for a whole tree" if limit else "-", width)
 
     if scene.result and scene.result.oracle:
         verdict = scene.result.oracle
-        words = verdict_words(verdict)
-        if verdict.objective != "lifetime":
-            words = f"{verdict.objective}: {words}"
+        words = judgement(verdict)
         if scene.showing_best:
             words = f"for {verdict.objective}, " + ("optimal" if verdict.proved else "not proved")
         lines += _row(look, "Oracle", words, width, Ink.GOOD if verdict.optimal else Ink.GROW)
@@ -115,12 +111,12 @@ def _limit(scene: Scene, bound: float | None) -> tuple[str, float | None]:
     return "Bound", None if down else bound
 
 
-def _counters(scene: Scene, width: int, most: int, tall: bool) -> list[Text]:
+def _counters(scene: Scene, width: int, most: int) -> list[Text]:
     """By type, in order of first use. If they do not all fit, the latest do."""
     look, counts = scene.look, _by_type(scene.moment.counts)
     sent, heard = sum(c.transmissions for c in counts), sum(c.receptions for c in counts)
     lines = [heading(look, "Messages", width, f"{sent:,} sent, {heard:,} heard")]
-    across = max(width // (28 if tall else 19), 1)
+    across = max(width // 19, 1)
     each, shown = (width + 2) // across - 2, counts[-across * (most - 1) :]
     cells = []
     for count in shown:
@@ -157,7 +153,10 @@ def _node(scene: Scene, id: str, width: int) -> list[Text]:
     place += [f"over {listed(children, 3)}"] if children else []
     rows = [
         ("Battery", number(profile.energy) + lasts),
-        ("Neighbours", "not known yet" if near is None else f"{len(near)}: {listed(near, 3)}"),
+        (
+            "Neighbours",
+            "not known yet" if near is None else f"{len(near)}: {listed(near, width // 16)}",
+        ),
         ("In the tree", "; ".join(place) or ("alone" if inside else "no")),
     ]
     for beam in beams[:4]:
@@ -170,9 +169,7 @@ def _node(scene: Scene, id: str, width: int) -> list[Text]:
 def _messages(scene: Scene, width: int, count: int) -> list[Text]:
     """Exactly `count` lines. Frames that carry one message on several beams make one sentence."""
     look, lines = scene.look, []
-    frames = [flight.sent for flight in scene.moment.flights]
-    sendings = groupby(frames, lambda sent: (sent.time, sent.sender, sent.type, sent.fields))
-    for sent, *more in [list(group) for _, group in sendings][-count:]:
+    for sent, *more in scene.moment.sendings()[-count:]:
         to = sent.to and [id for frame in (sent, *more) for id in frame.to or ()]
         words = look.safe(message_words(sent, to))
         parts = textwrap.wrap(words, max(width - 2, 8), max_lines=2, placeholder="...")

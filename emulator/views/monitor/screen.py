@@ -136,7 +136,8 @@ class Monitor:
         if width < SMALLEST[0] or height < SMALLEST[1]:
             plea = ["The monitor needs", "{} by {} or more.".format(*SMALLEST), "q closes it."]
             return self._block([self.look.text(words) for words in plea], width, height)
-        scene, rows = self._scene(), height - 6
+        top = 4 if height >= 34 else 3 if height >= 28 else 2
+        scene, rows = self._scene(), height - top - 4
         if self._helping:
             body = self._block(guide.help_page(self.look), width, rows)
         else:
@@ -149,7 +150,7 @@ class Monitor:
             body = [[*a, *b, *c] for a, b, c in zip(chart, gutter, column, strict=True)]
         return [
             *self._block([self._title(scene, width)], width, 1, Ground.BAR),
-            *self._block(self._warning(width) or guide.caption(scene), width, 2),
+            *self._block(self._warning(width) or guide.caption(scene), width, top),
             *body,
             *self._block([guide.legend(scene), self._timeline(scene, width)], width, 2),
             *self._block([self._footer(width)], width, 1, Ground.BAR),

@@ -123,6 +123,7 @@ class Display:
                     self._play(monitor)
                 finally:
                     self.keyboard.release()
+                    self.console.clear()  # After a resize, tmux would keep what is left.
         except Exception as error:
             self._failure = error
         finally:

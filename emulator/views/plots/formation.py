@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -20,7 +21,16 @@ from emulator.views.film import Film
 from emulator.views.moment import Moment
 from emulator.views.narration import brief, weight_name
 from emulator.views.plots.files import rendering
-from emulator.views.plots.network import add_legend, draw_tree, frame, mark_scale, positions, sector
+from emulator.views.plots.network import (
+    add_legend,
+    draw_names,
+    draw_tree,
+    frame,
+    is_labelled,
+    mark_scale,
+    positions,
+    sector,
+)
 from emulator.views.plots.sequence import message_colour
 from emulator.views.plots.style import GREEN, label
 from emulator.views.text import number
@@ -28,7 +38,7 @@ from emulator.views.traces import FilePath, read_film
 
 _FRAME_MS, _LAST_FRAME_MS = 120, 3000
 _WIDTH = 4.6
-MOST_FRAMES = 600
+MOST_FRAMES, _MOST_PIXELS = 600, 400_000_000
 
 
 def formation_gif(
@@ -37,6 +47,8 @@ def formation_gif(
     """The GIF of a trace, in at most `frames` frames. It loops, and rests on the finished tree."""
     if not 2 <= frames <= MOST_FRAMES:
         raise InputError(f"a GIF cannot have {frames} frames; it takes from 2 to {MOST_FRAMES}")
+    if frames * (_WIDTH * dpi) ** 2 > _MOST_PIXELS:
+        raise InputError(f"{frames} frames at {dpi} dpi make too large a GIF; lower one of them")
     film = read_film(read_trace(trace), trace)
     with rendering():
         return encode_gif(list(_images(film, frames, labels, dpi)), _FRAME_MS)
@@ -50,44 +62,55 @@ def encode_gif(images: list[Image.Image], milliseconds: int) -> bytes:
 
 
 def _images(film: Film, frames: int, labels: bool | None, dpi: int) -> Iterator[Image.Image]:
-    scenario = film.scenario
-    instants = [film.at(cue) for cue in np.linspace(0, film.moments[-1].cue, frames)]
-    left, right, bottom, top = frame(scenario, [film.assess(film.moments[-1])[0]])
-    height = _WIDTH * min((top - bottom) / (right - left), 1.4) + 0.8
-    figure = Figure(figsize=(_WIDTH, height), dpi=dpi, layout="constrained")
-    canvas, axes = FigureCanvasAgg(figure), figure.subplots()
-    axes.set(xlim=(left, right), ylim=(bottom, top), xticks=[], yticks=[], aspect="equal")
-    title = axes.set_title("two\nlines", loc="left", linespacing=1.4)
-    roles = ["source", "destination", "not reached", "relay", "idle", "bottleneck", "beam"]
-    add_legend(figure, roles + ["crashed"] * bool(scenario.faults.crashes), 4)
-    canvas.draw()  # type: ignore[no-untyped-call]
-    figure.set_layout_engine("none")  # Or the axes would twitch from frame to frame.
-
+    """In three layers, each drawn only when it changes: the stage, the tree and the messages."""
+    figure, axes = _stage(film, labels, dpi)
+    canvas: Any = FigureCanvasAgg(figure)
+    title = axes.set_title("two\nlines", loc="left", linespacing=1.4, animated=True)
+    canvas.draw()
+    stage = canvas.copy_from_bbox(figure.bbox)
     shown, backdrop = None, None
-    title.set_animated(True)
-    for moment, time in instants:
+    for cue in np.linspace(0, film.moments[-1].cue, frames):
+        moment, time = film.at(cue)
         tree, figures = film.assess(moment)
-        if shown != (tree, moment.down):  # Most frames differ only in their messages.
-            shown = tree, moment.down
-            for artist in [*axes.lines, *axes.collections, *axes.texts]:
-                artist.remove()
-            weakest = figures.bottleneck
-            draw_tree(axes, scenario, tree, bottleneck=weakest, down=moment.down, labels=labels)
-            canvas.draw()  # type: ignore[no-untyped-call]
-            backdrop = canvas.copy_from_bbox(figure.bbox)  # type: ignore[no-untyped-call]
-        canvas.restore_region(backdrop)  # type: ignore[no-untyped-call]
-        for artist in _flights(axes, film, moment, time):
-            axes.draw_artist(artist)
-            artist.remove()
+        if shown != (tree, moment.down):
+            shown, weakest = (tree, moment.down), figures.bottleneck
+            canvas.restore_region(stage)
+            draw_tree(axes, film.scenario, tree, bottleneck=weakest, down=moment.down, labels=False)
+            _stamp(axes)
+            backdrop = canvas.copy_from_bbox(figure.bbox)
+        canvas.restore_region(backdrop)
+        _draw_flights(axes, film, moment, time)
+        _stamp(axes)
         title.set_text(_title(film, moment))
         axes.draw_artist(title)
-        pixels = np.asarray(canvas.buffer_rgba())[..., :3]  # type: ignore[no-untyped-call]
-        yield Image.fromarray(pixels).quantize(
-            128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE
-        )
+        image = Image.fromarray(np.asarray(canvas.buffer_rgba())[..., :3])
+        yield image.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
 
 
-def _flights(axes: Axes, film: Film, moment: Moment, time: float) -> Iterator[Artist]:
+def _stage(film: Film, labels: bool | None, dpi: int) -> tuple[Figure, Axes]:
+    """The frame, the legend, and the names where they suit the finished tree."""
+    scenario, (tree, figures) = film.scenario, film.assess(film.moments[-1])
+    left, right, bottom, top = frame(scenario, [tree])
+    height = _WIDTH * min((top - bottom) / (right - left), 1.4) + 1.0
+    figure = Figure(figsize=(_WIDTH, height), dpi=dpi, layout="constrained")
+    axes = figure.subplots()
+    axes.set(xlim=(left, right), ylim=(bottom, top), xticks=[], yticks=[], aspect="equal")
+    roles = ["source", "destination", "not reached", "relay", "idle", "bottleneck", "beam"]
+    add_legend(figure, roles + ["crashed"] * bool(scenario.faults.crashes), 4)
+    if is_labelled(scenario, labels):
+        draw_names(axes, positions(scenario), tree, {scenario.source, figures.bottleneck})
+    return figure, axes
+
+
+def _stamp(axes: Axes) -> None:
+    """Draw the shapes onto the pixels that are there, and take them off the axes."""
+    shapes: list[Artist] = [*axes.collections, *axes.patches, *axes.lines]
+    for shape in sorted(shapes, key=Artist.get_zorder):
+        axes.draw_artist(shape)
+        shape.remove()
+
+
+def _draw_flights(axes: Axes, film: Film, moment: Moment, time: float) -> None:
     """A message to somebody is a dot with a tail. One to all is a pulse in its beam's direction."""
     places, scale = positions(film.scenario), mark_scale(film.scenario)
     pulse, pulses = 0.07 * scale * max(np.ptp(axes.get_xlim()), np.ptp(axes.get_ylim())), []
@@ -100,11 +123,9 @@ def _flights(axes: Axes, film: Film, moment: Moment, time: float) -> Iterator[Ar
             start = np.array(places[sent.sender])
             xs, ys = np.transpose([start, start + share * (places[receiver] - start)])
             colour = message_colour(sent.type)
-            yield from axes.plot(
-                xs, ys, "-o", markevery=[1], c=colour, lw=1.6 * scale, ms=5 * scale
-            )
+            axes.plot(xs, ys, "-o", markevery=[1], c=colour, lw=1.6 * scale, ms=5 * scale)
     patches = PatchCollection(pulses, facecolor=to_rgba(GREEN, 0.22), edgecolor="none")
-    yield axes.add_collection(patches, autolim=False)
+    axes.add_collection(patches, autolim=False)
 
 
 def _title(film: Film, moment: Moment) -> str:

@@ -12,7 +12,7 @@ from matplotlib.collections import PatchCollection
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Circle, Patch, Wedge
+from matplotlib.patches import Circle, FancyArrowPatch, Patch, Wedge
 from matplotlib.patheffects import withStroke
 
 from emulator.oracle.verify import hop_counts
@@ -25,12 +25,12 @@ Places = dict[str, tuple[float, float]]
 
 MOST_LABELLED = 60
 ROLES: dict[str, dict[str, Any]] = {
-    "idle": {"marker": "o", "ms": 3.2, "mfc": GREY, "mec": "none"},
-    "relay": {"marker": "s", "ms": 4.2, "mfc": "white", "mec": INK},
-    "destination": {"marker": "o", "ms": 4.8, "mfc": INK, "mec": "white"},
-    "not reached": {"marker": "o", "ms": 4.8, "mfc": "white", "mec": INK},
-    "crashed": {"marker": "X", "ms": 6.5, "mfc": VERMILION, "mec": "white"},
-    "source": {"marker": "*", "ms": 12, "mfc": INK, "mec": "white"},
+    "idle": {"marker": "o", "ms": 3.2, "mfc": GREY, "mec": "none", "mew": 0},
+    "relay": {"marker": "s", "ms": 4.2, "mfc": "white", "mec": INK, "mew": 0.7},
+    "destination": {"marker": "o", "ms": 4.8, "mfc": INK, "mec": "white", "mew": 0.6},
+    "not reached": {"marker": "o", "ms": 4.8, "mfc": "white", "mec": INK, "mew": 0.7},
+    "crashed": {"marker": "X", "ms": 6.5, "mfc": VERMILION, "mec": "white", "mew": 0.6},
+    "source": {"marker": "*", "ms": 12, "mfc": INK, "mec": "white", "mew": 0.6},
     "bottleneck": {"marker": "o", "ms": 11.5, "mfc": "none", "mec": VERMILION, "mew": 1.2},
 }
 
@@ -79,6 +79,10 @@ def frame(scenario: Scenario, trees: Iterable[Tree]) -> tuple[float, float, floa
     return limits[0], limits[1], limits[2], limits[3]
 
 
+def is_labelled(scenario: Scenario, wish: bool | None) -> bool:
+    return len(scenario.nodes) <= MOST_LABELLED if wish is None else wish
+
+
 def mark_scale(scenario: Scenario) -> float:
     """Marks and lines get finer as the nodes get more."""
     return min(1.0, max(math.sqrt(60 / len(scenario.nodes)), 0.2))
@@ -97,14 +101,13 @@ def draw_tree(
     placed = scenario.links is None
     places = positions(scenario) if placed else by_depth(scenario, tree)
     scale = mark_scale(scenario)
-    if labels is None:
-        labels = len(places) <= MOST_LABELLED
+    labels = is_labelled(scenario, labels)
     if placed:
         axes.set_aspect("equal")
         _beams(axes, places, tree, bottleneck, scale)
     else:
         axes.set_axis_off()
-        axes.margins(0.08)
+        axes.margins(0.15, 0.08)
     _links(axes, places, tree, scale)
 
     roles: dict[str, list[str]] = defaultdict(list)
@@ -115,11 +118,11 @@ def draw_tree(
     drawn = [role for role in ROLES if role in roles]
     for role in drawn:
         size = max(scale, 0.75) if role in ("source", "bottleneck", "crashed") else scale
-        marks = {"mew": 0.7 * size, **ROLES[role], "ms": ROLES[role]["ms"] * size}
+        marks = ROLES[role] | {name: ROLES[role][name] * size for name in ("ms", "mew")}
         xs, ys = zip(*(places[id] for id in roles[role]), strict=True)
         axes.plot(xs, ys, linestyle="", zorder=4, **marks)
     if labels:
-        _labels(axes, places, tree, {scenario.source, bottleneck})
+        draw_names(axes, places, tree, {scenario.source, bottleneck})
     if labels and not placed:
         _link_powers(axes, scenario, places, tree)
     return drawn + ["beam"] * (placed and bool(tree.beams))
@@ -129,9 +132,7 @@ def add_legend(figure: Figure, roles: Collection[str], columns: int) -> None:
     """Under the axes of a figure with a constrained layout."""
     order = ["source", "destination", "not reached", "relay", "idle", "crashed", "bottleneck"]
     handles: list[Any] = [
-        Line2D([], [], linestyle="", label=role, **({"mew": 0.7} | ROLES[role]))
-        for role in order
-        if role in roles
+        Line2D([], [], linestyle="", label=role, **ROLES[role]) for role in order if role in roles
     ]
     if "beam" in roles:
         handles.append(Patch(fc=to_rgba(BLUE, 0.15), ec=BLUE, lw=0.5, label="beam"))
@@ -164,7 +165,7 @@ def sector(apex: tuple[float, float], beam: Beam) -> Patch:
 
 
 def _beams(axes: Axes, places: Places, tree: Tree, bottleneck: str | None, scale: float) -> None:
-    for hot, colour, alpha in ((False, BLUE, 0.11), (True, VERMILION, 0.22)):
+    for hot, colour, alpha in ((False, BLUE, 0.11 * scale), (True, VERMILION, 0.22)):
         own = [(id, beams) for id, beams in tree.beams.items() if (id == bottleneck) == hot]
         sectors = PatchCollection(
             [sector(places[id], beam) for id, beams in own for beam in beams],
@@ -179,14 +180,16 @@ def _links(axes: Axes, places: Places, tree: Tree, scale: float) -> None:
     ends = [(places[parent], places[child]) for child, parent in tree.parent.items()]
     if len(places) > MOST_LABELLED:  # Arrowheads would hide the nodes.
         points = [point for a, b in ends for point in (a, b, (math.nan, math.nan))]
-        axes.plot([x for x, _ in points], [y for _, y in points], color=INK, lw=scale, zorder=3)
+        axes.plot(
+            [x for x, _ in points], [y for _, y in points], color=INK, lw=0.7 * scale, zorder=3
+        )
         return
-    arrow = {"arrowstyle": "-|>", "color": INK, "lw": 0.8, "mutation_scale": 7, "shrinkA": 0}
+    arrow: dict[str, Any] = {"arrowstyle": "-|>", "color": INK, "lw": 0.8, "mutation_scale": 7}
     for start, end in ends:
-        axes.annotate("", end, start, arrowprops={**arrow, "shrinkB": 2}, zorder=3)
+        axes.add_artist(FancyArrowPatch(start, end, shrinkA=0, shrinkB=2, zorder=3, **arrow))
 
 
-def _labels(axes: Axes, places: Places, tree: Tree, large: Collection[str | None]) -> None:
+def draw_names(axes: Axes, places: Places, tree: Tree, large: Collection[str | None]) -> None:
     """Each name goes on the side of its node that has least near it: links, nodes or names."""
     at = {id: complex(*place) for id, place in places.items()}
     every = np.array(list(at.values()))

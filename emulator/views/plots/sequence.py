@@ -4,11 +4,12 @@ import math
 import zlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import FancyArrowPatch
 
 from emulator.errors import InputError, unknown
 from emulator.network.events import Crashed, Dropped, Event, Heard, Noted, Sent
@@ -41,7 +42,8 @@ _COLOURS = {
     INK: ("Data",),
     GREY: ("Beacon", "Ack", "Probe"),
 }
-_STROKES = ["-", "--", ":", "-."]
+_ROUTINE = ("Joined", "Beacon", "Ack")
+_STROKES: list[Any] = ["-", "--", ":", "-."]
 
 
 class Arrow(NamedTuple):
@@ -57,7 +59,7 @@ class Arrow(NamedTuple):
 
 @dataclass
 class Span:
-    """A part of a trace: the arrows that begin in it, its rounds with their numbers, its crashes."""
+    """A part of a trace: the arrows that begin in it, its numbered rounds and its crashes."""
 
     arrows: list[Arrow] = field(default_factory=list)
     rounds: list[tuple[float, int, Round]] = field(default_factory=list)
@@ -95,7 +97,9 @@ def plot_sequence(
         if id not in ids:
             raise InputError(unknown("node", id, ids))
     span = select(events, start, end, rounds, nodes, types)
-    ends = [id for arrow in sorted(span.arrows, key=lambda a: a.start) for id in arrow[1:3]]
+    # The nodes that act come first, in the order in which they do.
+    arrows = sorted(span.arrows, key=lambda arrow: (arrow.type in _ROUTINE, arrow.start))
+    ends = [id for arrow in arrows for id in (arrow.sender, arrow.receiver)]
     lanes = list(dict.fromkeys(nodes or ends))
     if len(lanes) > MOST_NODES:
         raise InputError(
@@ -175,18 +179,17 @@ def _lanes(axes: Axes, lanes: list[str], source: str | None) -> None:
 
 
 def _arrows(figure: Figure, axes: Axes, span: Span, rows: dict[str, int]) -> None:
-    """Types that share a colour differ in stroke. `Joined` goes to everyone, so it is drawn faint."""
-    strokes: dict[str, str] = {}
+    """Types that share a colour differ in stroke. Routine ones are faint among the others."""
+    strokes: dict[str, Any] = {}
     for kind in dict.fromkeys(arrow.type for arrow in span.arrows):
         alike = sum(message_colour(other) == message_colour(kind) for other in strokes)
         strokes[kind] = _STROKES[alike % len(_STROKES)]
     for kind, sender, receiver, start, end, lost in span.arrows:
-        faint = kind in ("Joined", "Beacon", "Ack") and len(strokes) > 1
+        faint = kind in _ROUTINE and len(strokes) > 1
         tail, head = (start, rows[sender]), (end, rows[receiver])
-        if lost:  # It stops short.
-            head = start + 0.8 * (end - start), tail[1] + 0.8 * (head[1] - tail[1])
+        if lost:
             axes.plot(*head, "x", color=message_colour(kind), ms=4)
-        style = {
+        style: dict[str, Any] = {
             "arrowstyle": "-" if lost else "-|>",
             "color": message_colour(kind),
             "linestyle": strokes[kind],
@@ -196,8 +199,7 @@ def _arrows(figure: Figure, axes: Axes, span: Span, rows: dict[str, int]) -> Non
             "shrinkA": 0,
             "shrinkB": 0,
         }
-        arrow = axes.annotate("", head, tail, arrowprops=style, zorder=2 if faint else 3)
-        arrow.set_in_layout(False)
+        axes.add_artist(FancyArrowPatch(tail, head, zorder=3 - faint, in_layout=False, **style))
         axes.update_datalim([tail, head])
     handles = [
         Line2D([], [], color=message_colour(kind), linestyle=stroke, label=label(kind).lstrip("_"))

@@ -13,6 +13,8 @@ INK, GREY = "#1F2933", "#9AA5B1"
 
 _SETTINGS: dict[Any, Any] = {
     "font.size": 8,
+    "figure.constrained_layout.h_pad": 0.07,
+    "figure.constrained_layout.w_pad": 0.07,
     "axes.titlesize": 8,
     "axes.edgecolor": GREY,
     "axes.linewidth": 0.6,

@@ -1,0 +1,50 @@
+"""Remake the pictures of the README and of docs/monitor.md: `python docs/images/remake.py`."""
+
+import tempfile
+from pathlib import Path
+
+from PIL import Image
+from screenshot import screenshot
+
+import emulator
+from emulator.views.monitor.look import Look
+from emulator.views.monitor.player import Player
+from emulator.views.monitor.screen import Monitor
+from emulator.views.plots import plot_sequence, plot_tree, save_figure
+from emulator.views.plots.formation import encode_gif
+from emulator.views.traces import read_film
+
+HERE = Path(__file__).parent
+SIZE = (110, 35)
+SECONDS, FRAME_SECONDS = 20.0, 0.1
+
+
+def monitor_gif(trace: Path) -> bytes:
+    """The monitor's own frames, as it plays a trace."""
+    film = read_film(emulator.read_trace(trace))
+    monitor = Monitor(film, Player(film, None, SECONDS, hold=True), Look())
+    monitor.complete = True
+    frames = [screenshot(monitor.render(*SIZE))]
+    while not monitor.player.at_end:
+        monitor.advance(FRAME_SECONDS)
+        frames.append(screenshot(monitor.render(*SIZE)))
+    samples = frames[:: len(frames) // 8] + frames[-1:]
+    sheet = Image.new("RGB", (frames[0].width, frames[0].height * len(samples)))
+    for index, sample in enumerate(samples):
+        sheet.paste(sample, (0, index * sample.height))
+    palette = sheet.quantize(method=Image.Quantize.MAXCOVERAGE)  # One for all keeps the file small.
+    images = [frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames]
+    return encode_gif(images, round(1000 * FRAME_SECONDS))
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        trace = Path(folder, "trace.jsonl")
+        result = emulator.run(emulator.generate(20, seed=3, group=12), "emblm", trace=trace)
+        (HERE / "monitor.gif").write_bytes(monitor_gif(trace))
+        save_figure(plot_tree(result, optimal=True), HERE / "tree.png", dpi=130)
+        save_figure(plot_sequence(trace, rounds=(3, 4)), HERE / "sequence.png", dpi=130)
+
+
+if __name__ == "__main__":
+    main()
