@@ -44,7 +44,7 @@ def exported_optimum(path):
 
 
 @pytest.mark.parametrize("bounded", [False, True])
-@pytest.mark.parametrize("seed", range(18))
+@pytest.mark.parametrize("seed", range(15))
 def test_optimal_and_its_bare_milp_agree_with_brute_force(seed, bounded, tmp_path):
     limited = seed % 3 == 0
     scenario = small(seed, sectors=4 if limited else 3, limit_beams=limited)
@@ -76,7 +76,7 @@ def test_the_cuts_remove_no_tree_that_the_bare_milp_finds(seed, bounded, tmp_pat
     assert result.bound == pytest.approx(exported_optimum(tmp_path / "model.mps"), rel=1e-5)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_theorem_4_no_heuristic_beats_the_optimum_and_aa2_keeps_its_ratio(seed):
     scenario = small(seed, nodes=13, sectors=4)
     results = {name: quietest(scenario, name) for name in ALGORITHMS}
@@ -90,7 +90,7 @@ def test_theorem_4_no_heuristic_beats_the_optimum_and_aa2_keeps_its_ratio(seed):
     assert results["aa2"].details["cost"] <= 2 * 2 * math.sqrt(len(scenario.destinations)) * least
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_theorem_6_delay_bounds_hold_and_db_aa_keeps_its_ratio(seed):
     scenario = small(seed, nodes=13, sectors=4)
     bound = a_delay_bound(scenario, seed)

@@ -1,7 +1,8 @@
 """The tree of least C(T), with or without a delay bound.
 
 The search may be stopped at any moment, so it takes its steps cheapest first: quick bounds and
-heuristic trees, then the linear program over cuts and its rounding, and last the MILP with those cuts in it.
+heuristic trees, then the linear program over cuts and its rounding, and last the MILP with those
+cuts in it.
 """
 
 import math
