@@ -79,6 +79,7 @@ def make_report(study: Study, folder: Path, rows: list[Row]) -> Report:
         tables = [Table(measures=[name for name in _USUAL if name in measured] or ["lifetime"])]
     filled = [fill(table, rows) for table in tables]
     notes = [*_left_out(rows), *_unproved(rows)]
+    notes += [f"The table {f.table.title!r} selects no run." for f in filled if not f.cells]
     wanted = dict.fromkeys(name for table in study.tables for name in table.measures)
     for name in wanted:
         if measured and name not in measured and name != "seconds":

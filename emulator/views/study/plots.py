@@ -1,7 +1,6 @@
 """A study's figures: one for each table, and those of the complexity report."""
 
 import itertools
-import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
@@ -9,36 +8,31 @@ from typing import Any, TypeVar
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter, NullLocator
+from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, NullLocator
 
 from emulator.experiments.study.complexity import QUANTITIES, STEP, TOTAL, Complexity, Growth
 from emulator.experiments.study.report import Report
 from emulator.experiments.study.statistics import Estimate
-from emulator.experiments.study.store import writing
 from emulator.experiments.study.tables import Cell, Filled
+from emulator.views.plots.files import rendering, save_figure
+from emulator.views.plots.style import GREY, INK
+from emulator.views.study.sheet import Sheet
 from emulator.views.study.words import label_of, name_of, regime_of, text_of
 from emulator.views.text import printable
 
-# The palette of Okabe and Ito. Markers differ too, so that the series survive a grey print.
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
-_MARKERS = "os^Dv<P>X"
 _STYLE: Any = {
-    "font.size": 9,
-    "axes.titlesize": 9,
     "axes.grid": True,
+    "axes.titley": 1.0,  # Saves measuring each panel.
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.formatter.useoffset": False,
-    "grid.color": "0.92",
-    "legend.frameon": False,
-    "lines.linewidth": 1.2,
-    "lines.markersize": 4.5,
-    "text.parse_math": False,  # Names come from the user's files.
-    "savefig.dpi": 120,
-    "svg.hashsalt": "beamcast",
+    "grid.color": "0.93",
+    "legend.fontsize": 8,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 4,
 }
-_UNDATED: dict[str, Any] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
-_PANEL = (3.3, 2.6)
+_DPI = 130
 _MOST_PANELS = 24
 _MOST_TICKS = 10
 _CONTESTANT = ("contestant", "kind", "objective", "options")
@@ -49,11 +43,10 @@ T = TypeVar("T")
 def save_plots(report: Report, format: str = "png") -> list[Path]:
     """Write the figures into the study's folder."""
     paths = []
-    with matplotlib.rc_context(_STYLE):
+    with rendering(), matplotlib.rc_context(_STYLE):
         for name, figure in _figures(report):
             paths.append(path := report.folder / f"{name}.{format}")
-            with writing(path):
-                figure.savefig(path, metadata=_UNDATED[format])
+            save_figure(figure, path, _DPI)
     return paths
 
 
@@ -71,54 +64,6 @@ def _grouped(items: Iterable[T], key: Callable[[T], str]) -> dict[str, list[T]]:
     for item in items:
         groups.setdefault(key(item), []).append(item)
     return groups
-
-
-class _Sheet:
-    """Panels under one title and over one legend. A series looks the same in all of them."""
-
-    def __init__(self, title: str, panels: int, columns: int) -> None:
-        rows = math.ceil(panels / columns)
-        size = max(_PANEL[0] * columns, 6.4), max(_PANEL[1] * rows, 3.2) + 0.8
-        self._figure = Figure(figsize=size, layout="constrained")
-        self._figure.suptitle(title, fontsize=10, wrap=True)
-        self.panels = [self._figure.add_subplot(rows, columns, i + 1) for i in range(panels)]
-        self._looks: dict[str, dict[str, Any]] = {}
-        self.keys: dict[str, Any] = {}
-
-    def series(
-        self, axes: Axes, label: str, points: Sequence[tuple[float, Estimate]], joined: bool = True
-    ) -> str:
-        """Draw means with their intervals, and return their colour."""
-        number = len(self._looks)
-        look = self._looks.setdefault(
-            label,
-            {"color": _COLOURS[number % len(_COLOURS)], "marker": _MARKERS[number % len(_MARKERS)]},
-        )
-        below = [0 if e.low is None else e.mean - e.low for _, e in points]
-        above = [0 if e.high is None else e.high - e.mean for _, e in points]
-        drawn = axes.errorbar(
-            [x for x, _ in points],
-            [estimate.mean for _, estimate in points],
-            [below, above],
-            linestyle="-" if joined else "none",
-            elinewidth=0.7,
-            markerfacecolor="none",  # Equal series must not hide each other.
-            **look,
-        )
-        if label:
-            self.keys.setdefault(label, drawn.lines[0])
-        return str(look["color"])
-
-    def finished(self) -> Figure:
-        if self.keys:
-            widest = max(map(len, self.keys)) * 0.075 + 0.7
-            columns = max(1, int(self._figure.get_figwidth() / widest))
-            rows = math.ceil(len(self.keys) / columns)
-            self._figure.set_figheight(self._figure.get_figheight() + 0.2 * (rows - 1))
-            keys, labels = list(self.keys.values()), list(self.keys)
-            columns = math.ceil(len(keys) / rows)
-            self._figure.legend(keys, labels, loc="outside lower center", ncols=columns)
-        return self._figure
 
 
 def _table_figures(filled: Filled, title: str) -> Iterator[Figure]:
@@ -139,12 +84,12 @@ def _table_figures(filled: Filled, title: str) -> Iterator[Figure]:
 
     by_measure = _grouped(cells, lambda cell: cell.measure).values()
     panels = [own for group in by_measure for own in _grouped(group, label(facets)).items()]
-    columns = len(_grouped(cells, label(facets))) if facets else len(panels)
-    columns = columns if columns <= 3 else 2 if columns == 4 and not facets else 4 if facets else 3
+    abreast = len(_grouped(cells, label(facets))) if facets else len(panels)
+    columns = 2 if abreast == 4 else min(abreast, 3)
     heading = "\n".join(printable(text) for text in (title, table.title) if text)
     for start in range(0, len(panels), _MOST_PANELS):
         page = panels[start : start + _MOST_PANELS]
-        sheet = _Sheet(heading, len(page), columns)
+        sheet = Sheet(heading, len(page), columns)
         first_of: dict[str, Axes] = {}
         for axes, (name, own) in zip(sheet.panels, page, strict=True):
             measure = own[0].measure
@@ -153,13 +98,10 @@ def _table_figures(filled: Filled, title: str) -> Iterator[Figure]:
             suffix = " ratio" if table.relative_to else ""
             axes.set(title=name, ylabel=name_of(measure) + suffix)
             _panel(sheet, axes, _grouped(own, label(rest)), across)
-        if sheet.keys.pop("printed", None) is not None:
-            (key,) = sheet.panels[0].plot([], [], "x:", color="0.3")
-            sheet.keys["printed"] = key
         yield sheet.finished()
 
 
-def _panel(sheet: _Sheet, axes: Axes, series: dict[str, list[Cell]], across: str | None) -> None:
+def _panel(sheet: Sheet, axes: Axes, series: dict[str, list[Cell]], across: str | None) -> None:
     if across is None:  # Nothing varies but the contestant.
         for place, (label, (cell,)) in enumerate(series.items()):
             assert cell.estimate
@@ -175,7 +117,8 @@ def _panel(sheet: _Sheet, axes: Axes, series: dict[str, list[Cell]], across: str
         colour = sheet.series(axes, label, points, joined=numeric and across != "seed")
         printed = [(place_of[cell.at[across]], cell.printed.mean) for cell in own if cell.printed]
         if printed:
-            sheet.keys["printed"] = axes.plot(*zip(*printed, strict=True), "x:", color=colour)
+            axes.plot(*zip(*printed, strict=True), "x:", color=colour)
+            sheet.guides["printed"] = Line2D([], [], marker="x", linestyle=":", color=INK)
     if numeric and min(values) > 0 and max(values) / min(values) > 10 and across != "seed":
         axes.set_xscale("log")
     if len(values) <= _MOST_TICKS or not numeric:
@@ -194,7 +137,7 @@ def _complexity_figures(report: Complexity) -> Iterator[tuple[str, Figure]]:
     phases = sorted(dict.fromkeys(g.phase for g in report.growth), key=lambda p: p == TOTAL)
 
     def figure(title: str, panels: list[tuple[str, str, str]]) -> Figure:
-        sheet = _Sheet(title, len(regimes) * len(panels), len(panels))
+        sheet = Sheet(title, len(regimes) * len(panels), len(panels))
         wanted = itertools.product(regimes.items(), panels)
         for axes, ((regime, entries), (phase, quantity, against)) in zip(
             sheet.panels, wanted, strict=True
@@ -202,8 +145,6 @@ def _complexity_figures(report: Complexity) -> Iterator[tuple[str, Figure]]:
             own = [g for g in entries if (g.phase, g.quantity) == (phase, quantity)]
             axes.set(title=f"{printable(phase)}, {regime}", ylabel=quantity)
             _growth_panel(sheet, axes, own, against)
-        if "slope 1" in sheet.keys:
-            sheet.keys["slope 1"] = sheet.keys.pop("slope 1")
         return sheet.finished()
 
     main = "construction" if "construction" in phases else TOTAL
@@ -223,7 +164,7 @@ def _points(growth: Growth, against: str) -> list[tuple[float, Estimate]]:
     return [(x, estimate) for x, estimate in points if x > 0 and estimate.mean > 0]
 
 
-def _growth_panel(sheet: _Sheet, axes: Axes, entries: list[Growth], against: str) -> None:
+def _growth_panel(sheet: Sheet, axes: Axes, entries: list[Growth], against: str) -> None:
     drawn: list[tuple[float, float]] = []
     for growth in entries:
         if points := _points(growth, against):
@@ -235,13 +176,15 @@ def _growth_panel(sheet: _Sheet, axes: Axes, entries: list[Growth], against: str
         return
     xs, (left, bottom) = sorted({x for x, _ in drawn}), min(drawn)
     guide = [bottom * 0.7 * x / left for x in xs]
-    (sheet.keys["slope 1"],) = axes.plot(xs, guide, "--", color="0.6", linewidth=0.8)
+    (sheet.guides["slope 1"],) = axes.plot(xs, guide, "--", color=GREY, linewidth=0.8)
     axes.set(xscale="log", yscale="log", xlabel="nodes, n" if against == "nodes" else "links, |A|")
     # An interval that reaches below zero would stretch a logarithmic axis without end.
     heights = [y for _, y in drawn] + guide
     axes.set_ylim(min(heights) / 2, max(heights) * 2)
-    for axis in (axes.xaxis, axes.yaxis):
+    for axis, values in ((axes.xaxis, xs), (axes.yaxis, heights)):
+        steps = (1.0,) if max(values) > 100 * min(values) else (1.0, 2.0, 5.0)
+        axis.set_major_locator(LogLocator(subs=steps, numticks=12))
         axis.set_major_formatter(lambda value, _: f"{value:,.10g}")
-        axis.set_minor_formatter(NullFormatter())
+        axis.set_minor_locator(NullLocator())
     if against == "nodes" and len(xs) <= _MOST_TICKS:
         _ticks(axes, xs, [f"{x:,}" for x in xs])

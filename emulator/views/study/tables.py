@@ -13,6 +13,7 @@ from emulator.experiments.study.complexity import LINEAR, QUANTITIES, Claim, Com
 from emulator.experiments.study.report import Report
 from emulator.experiments.study.tables import Cell, Comparison, Filled
 from emulator.views.study.words import (
+    exponent_text,
     label_of,
     name_of,
     regime_of,
@@ -131,13 +132,14 @@ def _complexity(report: Complexity, seeds: int) -> Iterator[RenderableType]:
         yield _by_phase(entries, partial(_mean_at, nodes=last.nodes))
         yield ""
         yield _heading(f"{regime}: the exponent against n")
-        yield _by_phase(entries, lambda growth: with_interval(growth.by_nodes))
+        yield _by_phase(entries, lambda growth: exponent_text(growth.by_nodes))
     for phase in dict.fromkeys(claim.phase for claim in report.claims):
         yield from _claims([claim for claim in report.claims if claim.phase == phase], seeds)
     if report.claims:
         yield (
             f"\nA claim is supported if the whole interval is at most {LINEAR}, and contradicted if"
-            " it is all above. That holds for these sizes; it is no proof."
+            " it is all above.\nThat holds for these sizes; it is no proof. Each count per link or"
+            " node is given at the smallest and the largest size."
         )
 
 
@@ -164,14 +166,12 @@ def _mean_at(growth: Growth, nodes: int) -> str:
 
 def _claims(claims: list[Claim], seeds: int) -> Iterator[RenderableType]:
     symbol = _SYMBOLS[claims[0].against]
-    headings = [f"exponent against {symbol}", f"count / {symbol}, first to last size", "claim"]
+    headings = [f"exponent against {symbol}", f"count / {symbol}", "claim"]
     grid = _grid(["regime", "protocol", "count"], headings)
     previous: list[str] = []
     for claim in sorted(claims, key=lambda claim: claim.at["degree"] or 0):
-        labels = [regime_of(claim.at["degree"]).partition(" (")[0], _protocol(claim.at)]
-        if len({other.at["degree"] for other in claims} - {None}) > 1:
-            labels[0] = regime_of(claim.at["degree"])
-        exponent = with_interval(claim.exponent)
+        labels = [regime_of(claim.at["degree"]), _protocol(claim.at)]
+        exponent = exponent_text(claim.exponent)
         if claim.exponent and claim.exponent.count < seeds:
             exponent += f" from {claim.exponent.count} seeds"
         grid.add_row(

@@ -41,7 +41,7 @@ def label_of(at: Mapping[str, Any]) -> str:
 
 
 def regime_of(degree: float | None) -> str:
-    return "fixed area" if degree is None else f"fixed density (degree {degree:g})"
+    return "fixed area" if degree is None else f"fixed degree {degree:g}"
 
 
 def rounded(value: float, like: float | None = None) -> str:
@@ -60,12 +60,13 @@ def with_margin(estimate: Estimate) -> str:
     return f"{rounded(estimate.mean)} ± {rounded(estimate.high - estimate.mean, estimate.mean)}"
 
 
-def with_interval(estimate: Estimate | None) -> str:
-    """For an exponent or a share."""
+def with_interval(estimate: Estimate) -> str:
+    """For a share, whose interval is not symmetric."""
+    return f"{estimate.mean:.2f} [{estimate.low:.2f}, {estimate.high:.2f}]"
+
+
+def exponent_text(estimate: Estimate | None) -> str:
     if estimate is None:
         return "-"
-    mean, low, high = (
-        value if value is None else f"{round(value, 2) + 0.0:.2f}"  # The sum turns -0 into 0.
-        for value in (estimate.mean, estimate.low, estimate.high)
-    )
-    return f"{mean}" if low is None else f"{mean} [{low}, {high}]"
+    margin = "" if estimate.high is None else f" ± {estimate.high - estimate.mean:.2f}"
+    return f"{estimate.mean:z.2f}{margin}"
