@@ -158,6 +158,7 @@ class SolveResult(Result, frozen=True, kw_only=True):
     """The result of a central algorithm.
 
     Attributes:
+        value: The tree's value on the objective, which is what `bound` bounds.
         proved: Whether the tree is proved optimal, or it is proved that none exists.
         bound: The value of the objective that no tree can beat, if the algorithm gives one.
         proof: The kind of proof, in words.
@@ -165,6 +166,7 @@ class SolveResult(Result, frozen=True, kw_only=True):
     """
 
     algorithm: str
+    value: float | None
     proved: bool
     bound: float | None
     proof: str | None

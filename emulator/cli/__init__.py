@@ -11,6 +11,7 @@ import typer
 
 from emulator.cli import (
     check,
+    compare,
     convert,
     deployment,
     generate,
@@ -34,6 +35,7 @@ app = typer.Typer(
 
 app.command()(run.run)
 app.command()(solve.solve)
+app.command()(compare.compare)
 app.command()(check.check)
 app.command()(study.study)
 app.command()(reproduce.reproduce)

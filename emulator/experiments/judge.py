@@ -1,14 +1,10 @@
 """Ask the oracle how good a run's tree is."""
 
-import math
-
 from emulator.errors import InputError
 from emulator.oracle.objectives import Objective
 from emulator.oracle.problem import Problem
 from emulator.oracle.verify import verify
 from emulator.result import Verdict, finite
-
-_SAME = 1 - 1e-9
 
 
 def judge(objective: Objective, problem: Problem) -> tuple[Verdict | None, list[str]]:
@@ -21,14 +17,13 @@ def judge(objective: Objective, problem: Problem) -> tuple[Verdict | None, list[
     best = solution.tree
     if best is not None and not verify(scenario, best).ok:
         best = None
-    own = None if problem.start is None else objective.measure(scenario, problem.start)
-    value = None if best is None else objective.measure(scenario, best)
-    if own is not None and (value is None or objective.quality(own, value) > 1):
+    own = None if problem.start is None else objective.value(scenario, problem.start)
+    value = None if best is None else objective.value(scenario, best)
+    if own is not None and (value is None or objective.beats(own, value)):
         best, value = problem.start, own
     ratio = None
     if own is not None and solution.bound is not None:
         ratio = objective.quality(own, solution.bound)
-        ratio = 1.0 if math.isclose(ratio, 1, rel_tol=1e-12) else ratio
     verdict = Verdict(
         objective=objective.name,
         proved=solution.proved,
@@ -36,7 +31,7 @@ def judge(objective: Objective, problem: Problem) -> tuple[Verdict | None, list[
         value=finite(value),
         bound=finite(solution.bound),
         ratio=ratio,
-        optimal=solution.proved and ratio is not None and ratio >= _SAME,
+        optimal=solution.proved and ratio == 1,
         proof=solution.proof,
         details=solution.details,
         tree=best,

@@ -64,13 +64,15 @@ def solve(
         tolerances=tolerances,
         bound_ratios=bound_ratios,
     )
-    solution = find_objective(objective).solve(algorithm, problem)
+    goal = find_objective(objective)
+    solution = goal.solve(algorithm, problem)
     tree = solution.tree or Tree()
     assessment = verify(scenario, tree)
     return SolveResult(
         **tree_figures(scenario, tree, assessment),
         objective=objective,
         algorithm=algorithm,
+        value=None if assessment.violations else finite(goal.value(scenario, tree)),
         reasons=_reasons(problem, objective, solution, assessment.unreached),
         violations=assessment.violations,
         notes=[*scenario.notes, *solution.notes],

@@ -1,7 +1,10 @@
 """A whole network in one process, on the virtual clock. A seed fixes every event."""
 
 import asyncio
+import gc
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -51,6 +54,17 @@ class Simulated:
         return []
 
 
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """A run holds millions of objects and makes few cycles, so most collections are wasted."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(200_000, *thresholds[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
+
+
 class _Simulation:
     def __init__(self, job: Job, journal: Journal) -> None:
         self._scenario, self._protocol, self._seed = job.scenario, job.agent, job.seed
@@ -65,7 +79,8 @@ class _Simulation:
         clock = self._clock
         try:
             self._director.begin()
-            clock.advance()
+            with _seldom_collecting():
+                clock.advance()
         except BudgetExhausted:
             self._director.end("event-budget")
         except (Exception, SystemExit) as error:

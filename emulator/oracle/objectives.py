@@ -1,5 +1,6 @@
 """The three things a tree can be good at, and the algorithms for each."""
 
+import math
 import pkgutil
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -54,10 +55,13 @@ class Objective:
         function: Callable[[Problem], Solution] = pkgutil.resolve_name(algorithm.function)
         return function(problem)
 
+    def beats(self, value: float, other: float) -> bool:
+        return value > other if self.maximise else value < other
+
     def quality(self, value: float, bound: float) -> float:
         """How near `value` comes to `bound`, from 0 to 1."""
         low, high = (value, bound) if self.maximise else (bound, value)
-        return 1.0 if low == high else low / high
+        return 1.0 if math.isclose(low, high, rel_tol=1e-9) else low / high
 
 
 OBJECTIVES = {

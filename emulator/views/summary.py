@@ -110,8 +110,7 @@ def _solve_rows(result: SolveResult) -> Iterator[Row]:
         claim = "no tree reaches every destination" if result.unreached else "optimal"
         yield "Proved", claim + because, "bold"
     elif result.bound is not None:
-        field = {"energy": "total_power"}.get(result.objective, result.objective)
-        value, gap = getattr(result, field), ""
+        value, gap = result.value, ""
         if value and result.ok:
             gap = f", gap {1 - min(value, result.bound) / max(value, result.bound):.2%}"
         yield "Bound", f"{number(result.bound)}{gap}; not proved optimal", "bold"

@@ -1,0 +1,42 @@
+# Each target makes the virtual environment it needs. PYTHON picks the interpreter (3.11 or later).
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test test-mosquitto lint bench picture topologies
+
+demo: $(VENV)/.base
+	$(BIN)/beamcast run topologies/paper-20.json
+
+test: $(VENV)/.test
+	$(BIN)/pytest -q -n auto --dist worksteal -m "not mosquitto"
+
+test-mosquitto: $(VENV)/.test
+	$(BIN)/pytest -q -m mosquitto
+
+lint: $(VENV)/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+# One benchmark, as in `make bench B=engine`. docs/benchmarks.md lists them.
+bench: $(VENV)/.bench
+	$(BIN)/python -m benchmarks.$(or $(B),messages)
+
+topologies: $(VENV)/.base
+	$(BIN)/beamcast generate --nodes 20 --seed 3 -o topologies/paper-20.json
+	$(BIN)/beamcast generate --nodes 100 --group 25 --p-min 0.1 --seed 1 -o topologies/multicast-100.json
+	$(BIN)/beamcast generate --nodes 49 --layout grid --energy 100 --p-min 0.1 --p-max 3 -o topologies/grid-49.json
+	$(BIN)/beamcast generate --nodes 60 --layout clustered --p-min 0.1 --seed 2 -o topologies/clusters-60.json
+
+$(BIN)/pip:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.base: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check -e .
+	touch $@
+
+$(VENV)/.%: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check -e ".[$*]"
+	touch $@

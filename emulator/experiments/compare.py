@@ -1,0 +1,152 @@
+"""Several algorithms and protocols on one scenario, each judged on its own objective."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import msgspec
+from msgspec import Struct
+
+from emulator.errors import InputError
+from emulator.experiments.run import run
+from emulator.experiments.solve import solve
+from emulator.network.protocols import ProtocolSpec, load_protocol, protocol_name
+from emulator.oracle.objectives import OBJECTIVES, find_objective
+from emulator.result import RunResult, SolveResult
+from emulator.scenario.model import Scenario
+
+FORMAT = 1
+
+
+class Entry(Struct, frozen=True, kw_only=True):
+    """One contestant's figures, or the `refusal` that says why it does not fit the scenario.
+
+    Attributes:
+        gap: How far the tree is from the oracle's bound, as a share of the larger of the two.
+        gap_is_exact: Whether that bound is a proved optimum. If not, the gap may be smaller.
+        transmissions: For a protocol.
+    """
+
+    name: str
+    kind: Literal["algorithm", "protocol"]
+    objective: str
+    ok: bool = False
+    refusal: str | None = None
+    lifetime: float | None = None
+    total_power: float | None = None
+    interference: float | None = None
+    depth: int | None = None
+    unreached: list[str] = []
+    gap: float | None = None
+    gap_is_exact: bool = False
+    transmissions: int | None = None
+
+
+class Comparison(Struct, frozen=True):
+    """`timing` has the seconds that each entry took, in the same order."""
+
+    format: int
+    entries: list[Entry]
+    notes: list[str]
+    timing: list[float | None]
+
+    def to_json(self) -> str:
+        return msgspec.json.format(msgspec.json.encode(self), indent=2).decode() + "\n"
+
+
+def compare(
+    scenario: Scenario,
+    algorithms: Sequence[str] = (),
+    protocols: Sequence[ProtocolSpec] = (),
+    *,
+    objective: str = "lifetime",
+    seed: int = 0,
+    time_limit: float | None = 10.0,
+    max_hops: int | None = None,
+    max_delay: float | None = None,
+) -> Comparison:
+    """Run them all.
+
+    Args:
+        algorithms: Each NAME or OBJECTIVE:NAME. A bare name belongs to `objective` if that has it,
+            and otherwise to the objective that does.
+        time_limit: For each search, in seconds.
+        max_hops, max_delay: For the algorithms that take them. The gap of such an algorithm is
+            taken against the optimum under the same limit.
+    """
+    if not (algorithms or protocols):
+        raise InputError("there is nothing to compare: give algorithms or protocols")
+    contestants = [_resolve(name, objective) for name in algorithms]
+    objectives = [load_protocol(spec).objective for spec in protocols]
+    limits = {"max_hops": max_hops, "max_delay": max_delay}
+    solved: dict[tuple[str, str, frozenset[str]], SolveResult | InputError] = {}
+
+    def solve_once(goal: str, name: str, taken: frozenset[str]) -> SolveResult | InputError:
+        if (key := (goal, name, taken)) not in solved:
+            try:
+                solved[key] = solve(
+                    scenario,
+                    name,
+                    objective=goal,
+                    seed=seed,
+                    time_limit=time_limit,
+                    max_hops=max_hops if "max_hops" in taken else None,
+                    max_delay=max_delay if "max_delay" in taken else None,
+                )
+            except InputError as error:
+                solved[key] = error
+        return solved[key]
+
+    rows: list[tuple[Entry, float | None]] = []
+    for goal, name in contestants:
+        options = OBJECTIVES[goal].algorithm(name).options
+        taken = frozenset(k for k, limit in limits.items() if limit is not None and k in options)
+        entry = Entry(name=name, kind="algorithm", objective=goal)
+        outcome, best = solve_once(goal, name, taken), solve_once(goal, "optimal", taken)
+        rows.append(_filled(entry, scenario, outcome, best))
+    for spec, goal in zip(protocols, objectives, strict=True):
+        entry = Entry(name=protocol_name(spec), kind="protocol", objective=goal)
+        result: RunResult | InputError
+        try:
+            result = run(scenario, spec, seed=seed, oracle=False)
+        except InputError as error:
+            result = error
+        rows.append(_filled(entry, scenario, result, solve_once(goal, "optimal", frozenset())))
+    return Comparison(FORMAT, [row[0] for row in rows], list(scenario.notes), [r[1] for r in rows])
+
+
+def _resolve(text: str, default: str) -> tuple[str, str]:
+    goal, _, name = text.rpartition(":")
+    if not goal:
+        homes = [
+            o.name for o in (find_objective(default), *OBJECTIVES.values()) if name in o.algorithms
+        ]
+        goal = homes[0] if homes else default
+    find_objective(goal).algorithm(name)
+    return goal, name
+
+
+def _filled(
+    entry: Entry,
+    scenario: Scenario,
+    result: RunResult | SolveResult | InputError,
+    best: SolveResult | InputError,
+) -> tuple[Entry, float | None]:
+    if isinstance(result, InputError):
+        return msgspec.structs.replace(entry, refusal=str(result)), None
+    goal, gap = OBJECTIVES[entry.objective], None
+    if result.ok and isinstance(best, SolveResult) and best.bound is not None:
+        value = goal.value(scenario, result.tree)
+        gap = None if value is None else 1 - goal.quality(value, best.bound)
+    filled = msgspec.structs.replace(
+        entry,
+        ok=result.ok,
+        lifetime=result.lifetime,
+        total_power=result.total_power,
+        interference=result.interference,
+        depth=result.depth,
+        unreached=result.unreached,
+        gap=gap,
+        gap_is_exact=gap is not None and isinstance(best, SolveResult) and best.proved,
+        transmissions=result.messages.transmissions if isinstance(result, RunResult) else None,
+    )
+    return filled, result.timing["total"]
