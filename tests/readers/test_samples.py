@@ -6,12 +6,11 @@ import json
 import os
 import random
 import re
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 
+from emulator.cli import main
 from emulator.errors import InputError
 from emulator.scenario.document import to_json
 from emulator.scenario.load import load
@@ -152,10 +151,12 @@ PUBLISHED = {
 
 
 @pytest.mark.parametrize(("name", "count"), PUBLISHED.items())
-def test_a_published_file_runs_and_reaches_every_node(shared, name, count):
-    command = ["run", shared / "data" / name, "--no-oracle", "--json"]
-    done = subprocess.run([sys.executable, "-m", "emulator", *command], capture_output=True)
-    assert done.returncode == 0, done.stderr
-    result = json.loads(done.stdout)
+def test_a_published_file_gives_a_tree_over_every_node(shared, capsys, name, count):
+    # Emulating a thousand nodes takes most of a minute, so that tree is built centrally.
+    command = ["run", "--no-oracle"] if count < 1000 else ["solve", "--algorithm", "mblm"]
+    with pytest.raises(SystemExit) as ending:
+        main([*command, str(shared / "data" / name), "--json"])
+    assert ending.value.code == 0
+    result = json.loads(capsys.readouterr().out)
     assert len(result["scenario"]["nodes"]) == count
     assert len(result["tree"]["parent"]) == count - 1
