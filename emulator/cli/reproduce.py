@@ -15,7 +15,7 @@ from emulator.errors import InputError
 @with_flag_groups
 def reproduce(
     name: Annotated[
-        str | None, Argument(metavar="[EXPERIMENT|all]", help="Leave it out for the list.")
+        str | None, Argument(metavar="EXPERIMENT|all", help="Leave it out for the list.")
     ] = None,
     *,
     quick: Annotated[bool, Option("--quick", help="The same grid on a few networks.")] = False,

@@ -134,7 +134,7 @@ def write_json(document: dict[str, Any]) -> None:
 @with_flag_groups
 def study(
     file: Annotated[
-        Path | None, Argument(metavar="[STUDY.toml]", help="A study file. Flags override it.")
+        Path | None, Argument(metavar="STUDY.toml", help="A study file. Flags override it.")
     ] = None,
     *,
     complexity: Annotated[

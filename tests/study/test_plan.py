@@ -98,6 +98,7 @@ def test_shared_baselines_give_the_tolerances_of_the_bound_ratios():
         ("--protocols gone.py", "No such file"),
         ("--algorithms bip", "--objective energy"),
         ("--algorithms mblm --loss 0.1", "affects protocols only"),
+        ("--algorithms mblm --oracle", "judges protocols only"),
         ("--protocols flood --nodes 5,x", "nodes is 'x'"),
         ("--protocols flood --nodes 5,9 --group 7", "group size is 7"),
         ("--protocols flood --loss 2", "loss is 2"),

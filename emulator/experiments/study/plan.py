@@ -66,10 +66,11 @@ def make_plan(study: Study) -> Plan:
         contestants = _contestants(axes, sources)
         for setting in _settings(axes):
             cells |= dict.fromkeys(_trial(study, who, setting) for who in contestants)
-    if study.complexity:
-        protocols = [cell for cell in cells if cell.contestant.kind == "protocol"]
-        if len({cell.setting.nodes for cell in protocols}) < 2:
-            raise InputError("the complexity report needs a protocol and at least two sizes")
+    sizes = {cell.setting.nodes for cell in cells if cell.contestant.kind == "protocol"}
+    if study.complexity and len(sizes) < 2:
+        raise InputError("the complexity report needs a protocol and at least two sizes")
+    if study.oracle and not sizes:
+        raise InputError("the oracle judges protocols only; add the algorithm `optimal` instead")
     return Plan(list(cells), range(study.first_seed, study.first_seed + study.seeds), sources)
 
 

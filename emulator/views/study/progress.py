@@ -61,13 +61,16 @@ class _Shown(Observer):
     def begin(self, waiting: Sequence[Trial], total: int) -> None:
         self._forecast = Forecast(waiting)
         self._done, self._total, self._bad = total - len(waiting), total, 0
-        self._start = self._last = time.monotonic()
+        self._start: float | None = None
+        self._last = time.monotonic()
         self._task = self.bar.add_task("", total=total)
         if self._errors.is_terminal:
             self.bar.start()
         self._show()
 
     def finish(self, row: Row) -> None:
+        if self._start is None:  # The time that the workers took to start will not recur.
+            self._start = time.monotonic() - row.seconds
         self._forecast.record(row)
         self._done += 1
         self._bad += row.status != "ok"
@@ -80,7 +83,7 @@ class _Shown(Observer):
         line = f"{self._done:,} of {self._total:,} runs"
         if self._bad:
             line += f", {self._bad:,} not ok"
-        if (left := self._forecast.seconds_left(self._last - self._start)) is not None:
+        if self._start and (left := self._forecast.seconds_left(self._last - self._start)):
             line += f", about {timedelta(seconds=round(left))} left"
         self.bar.update(self._task, completed=self._done, description=line)
         if not self._errors.is_terminal:
