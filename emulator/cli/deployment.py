@@ -1,5 +1,6 @@
 """`beamcast broker`, `medium`, `node` and `monitor`: the parts of an MQTT deployment."""
 
+import contextlib
 import re
 import signal
 import threading
@@ -21,6 +22,7 @@ from emulator.cli.flags import (
 )
 from emulator.cli.output import refuse_overwrite, show_result
 from emulator.cli.transport import BrokerFlags, Reliable
+from emulator.cli.watch import Ascii, Hold, Speed
 from emulator.errors import InputError
 
 if TYPE_CHECKING:
@@ -34,7 +36,7 @@ def broker(
     from emulator.network.mqtt.broker import EmbeddedBroker
 
     _stop_on_request()
-    with EmbeddedBroker(port) as running:
+    with EmbeddedBroker(port) as running, contextlib.suppress(KeyboardInterrupt):
         print(running.url, flush=True)
         threading.Event().wait()
 
@@ -112,13 +114,15 @@ def node(
 
 
 @with_flag_groups
-def monitor(*, where: BrokerFlags) -> None:
+def monitor(
+    *, where: BrokerFlags, speed: Speed = None, hold: Hold = False, ascii: Ascii = False
+) -> None:
     """Watch a run over MQTT from its first event, also if it has already begun."""
     from emulator.network.mqtt.feed import follow
-    from emulator.views.monitor import watch_events
+    from emulator.views.monitor import Viewing, watch_events
 
     _stop_on_request()
-    watch_events(follow(where.address(), where.run, where.patience))
+    watch_events(follow(where.address(), where.run, where.patience), Viewing(speed, hold, ascii))
 
 
 def _share(text: str) -> "Share":

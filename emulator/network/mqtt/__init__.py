@@ -4,7 +4,11 @@ The medium owns the geometry, the faults and virtual time. It hands each node pr
 window of time after another, and the process answers with what its agents did. The wall clock
 therefore decides how long a run takes, and nothing else.
 
-No I/O:  wire, values (what is said)    windows (the medium's turn)    worker (a process's turn)
-I/O:     connection, address            service, roster (the medium)   node, feed (the other ends)
-Set-up:  transport, processes, broker
+Read `wire`, `windows` and `worker` first: they are the whole idea, and do no I/O.
+
+    what is said     wire, values, fingerprint
+    the medium       windows, roster, service
+    the other ends   worker, node, feed, client
+    the line         connection, address, background
+    all in one       transport, processes, broker
 """

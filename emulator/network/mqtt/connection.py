@@ -29,6 +29,8 @@ GRACE = 3.0
 """Seconds of silence after a last will before it is believed. A dropped line sends one too."""
 _KEEPALIVE = 20
 _RETRY = 0.2
+_HANDSHAKE = 3.0
+"""Seconds that the broker has to let a client in, if the client is going to try again."""
 _LAST_WORDS = 5.0
 
 _quiet = logging.Logger("beamcast.mqtt", logging.CRITICAL)
@@ -190,7 +192,7 @@ class Connection:
         return (isinstance(cause, OSError) and cause.strerror) or str(error)
 
     async def _session(self) -> None:
-        broker = self.broker
+        broker, can_retry = self.broker, self._wait or self.reconnections
         async with aiomqtt.Client(
             broker.host,
             broker.port,
@@ -200,7 +202,7 @@ class Connection:
             identifier=f"bc{new_token()}",
             will=self._will,
             keepalive=_KEEPALIVE,
-            timeout=min(self.patience, _KEEPALIVE),
+            timeout=_HANDSHAKE if can_retry else min(self.patience, _KEEPALIVE),
             socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
             logger=_quiet,
         ) as client:
@@ -236,7 +238,7 @@ class Connection:
     async def _write(self, client: aiomqtt.Client) -> None:
         outbox = self._outbox
         while item := await outbox.get():
-            await client.publish(*item)
+            await client.publish(*item, timeout=math.inf)  # A broken line ends `_read`.
         await client.publish(self._speak, encode(self.farewell), qos=1)
 
     async def _beat(self) -> None:

@@ -49,7 +49,7 @@ class Codec:
         """The message, or None if it is none of this protocol's."""
         try:
             message = self._decode({"type": payload.type, "value": payload.value})
-        except (LookupError, TypeError, ValueError, RecursionError):
+        except (LookupError, TypeError, ValueError, OverflowError, RecursionError):
             return None
         return message if isinstance(message, Message) else None
 

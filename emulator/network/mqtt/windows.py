@@ -133,7 +133,8 @@ class Conductor:
     def _window(self, start: float, until: float) -> None:
         self._air.advance(until)
         steps = self._steps(start, until)
-        reports = self._crew.exchange(steps)
+        answers = self._crew.exchange(steps)
+        reports = {process: answers[process] for process in steps if process in answers}
         for process, report in reports.items():
             self._check(steps[process], process, report)
         if failed := [report for report in reports.values() if report.error]:
