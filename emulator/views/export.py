@@ -45,8 +45,8 @@ def to_networkx(result: RunResult | SolveResult) -> "networkx.DiGraph":
         beams = tree.beams.get(node.id, ())
         graph.add_node(
             node.id,
-            **({"x": node.x, "y": node.y} if scenario.links is None else {}),
-            energy=node.energy,
+            **({"x": float(node.x), "y": float(node.y)} if scenario.links is None else {}),
+            energy=float(node.energy),
             role=roles.get(node.id, "relay" if node.id in depths else "idle"),
             in_tree=node.id in depths,
             power=math.fsum(beam.power for beam in beams),
@@ -60,7 +60,7 @@ def to_networkx(result: RunResult | SolveResult) -> "networkx.DiGraph":
         if scenario.links is None:
             graph[parent][child]["distance"] = math.hypot(b.x - a.x, b.y - a.y)
         elif (parent, child) in powers:
-            graph[parent][child]["power"] = powers[parent, child]
+            graph[parent][child]["power"] = float(powers[parent, child])
     return graph
 
 
@@ -79,7 +79,7 @@ def to_graphml(result: RunResult | SolveResult) -> bytes:
     if len(written) < len(graph):
         raise InputError("two node ids differ only in characters that GraphML cannot hold")
     file = io.BytesIO()
-    networkx.write_graphml_xml(written, file, named_key_ids=True)
+    networkx.write_graphml_xml(written, file)
     return file.getvalue()
 
 

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from rich.cells import cell_len
 from rich.segment import Segment
 
@@ -47,6 +47,7 @@ class Canvas:
         self._dots = np.zeros((4 * rows, 2 * columns), dtype=np.uint8)
         self._ground = np.zeros((rows, columns), dtype=np.uint8)
         self._text: dict[tuple[int, int], tuple[str, Ink, bool, bool]] = {}
+        self._busy: list[list[int]] | None = None
 
     def cell(self, point: complex) -> tuple[int, int]:
         """The row and column of a point."""
@@ -97,7 +98,9 @@ class Canvas:
             rows = slice(max(top, 0), max(bottom + 1, 0))
             columns = slice(max(left, 0), max(right + 1, 0))
             dx, dy = xs[columns] - apex.real, ys[rows] - apex.imag
-            distance, angle = np.hypot(dx, dy), math.radians(direction)
+            if not (dx.size and dy.size):
+                continue
+            distance, angle = np.sqrt(dx * dx + dy * dy), math.radians(direction)
             ahead = dx * math.cos(angle) + dy * math.sin(angle)
             edge = math.cos(math.radians(width / 2)) - 1e-9
             self._ground[rows, columns][(distance <= radius) & (ahead >= distance * edge)] = ground
@@ -123,36 +126,40 @@ class Canvas:
             )
         ]
 
-        def hidden(place: tuple[int, int]) -> int:
-            r, c = place
-            return int((self._dots[4 * r : 4 * r + 4, 2 * c : 2 * (c + width)] > Ink.MUTED).sum())
-
+        if self._busy is None:
+            self._busy = (self._layers() > Ink.MUTED).sum(axis=0).tolist()
+        busy = self._busy
         if free and width:
-            row, column = min(free, key=hidden)
+            row, column = min(free, key=lambda at: sum(busy[at[0]][at[1] : at[1] + width]))
             for offset in range(width):  # The first character holds all, since some are wide.
                 self._text[row, column + offset] = "" if offset else words, ink, bold, False
 
     def render(self) -> list[list[Segment]]:
-        dots = self._dots.reshape(self.rows, 4, self.columns, 2).transpose(0, 2, 1, 3)
-        ink = dots.max(axis=(2, 3))
-        patterns = (((dots == ink[..., None, None]) & (dots > 0)) * _BITS).sum(axis=(2, 3))
+        layers = self._layers()
+        ink = layers.max(axis=0)
+        patterns = np.tensordot(_BITS.ravel(), (layers == ink) & (ink > 0), axes=1)
         symbols = (_BRAILLE if self._look.unicode else _STROKES)[patterns]
         if not self._look.unicode:
             symbols[(ink > 0) & (ink <= Ink.MUTED)] = "."
-        # Each character's style as one number, so that runs of equal style are quick to find.
-        styles = np.maximum(ink, 1).astype(int) * 16 + self._ground * 4
+        # Each character's style as one number, so that runs of equal style are quick to find. A
+        # blank takes the commonest ink, which makes the runs longer.
+        codes = np.where(ink, ink, Ink.LINK).astype(int) * 16 + self._ground * 4
         for place, (symbol, own, bold, reverse) in self._text.items():
             symbols[place] = symbol
-            styles[place] = (
-                own * 16 + (self._ground[place] * 4 if symbol else 0) + bold * 2 + reverse
-            )
+            codes[place] = own * 16 + int(self._ground[place]) * 4 + bold * 2 + reverse
+        styles = {
+            code: self._look.style(code // 16, code // 4 % 4, bool(code & 2), bool(code & 1))
+            for code in np.unique(codes).tolist()
+        }
         lines = []
-        for row, codes in zip(symbols.tolist(), styles, strict=True):
-            edges = [0, *(np.flatnonzero(np.diff(codes)) + 1).tolist(), self.columns]
-            runs = [("".join(row[a:b]), int(codes[a])) for a, b in pairwise(edges)]
-            lines.append([self._segment(text, code) for text, code in runs if text])
+        for row, runs, changes in zip(
+            symbols.tolist(), codes.tolist(), np.diff(codes), strict=True
+        ):
+            edges = [0, *(changes.nonzero()[0] + 1).tolist(), self.columns]
+            lines.append([Segment("".join(row[a:b]), styles[runs[a]]) for a, b in pairwise(edges)])
         return lines
 
-    def _segment(self, text: str, code: int) -> Segment:
-        ink, ground = divmod(code // 4, 4)
-        return Segment(text, self._look.style(ink, ground, bool(code & 2), bool(code & 1)))
+    def _layers(self) -> NDArray[np.uint8]:
+        """The inks by dot within the character, row and column."""
+        dots = self._dots.reshape(self.rows, 4, self.columns, 2).transpose(1, 3, 0, 2)
+        return dots.reshape(8, self.rows, self.columns)

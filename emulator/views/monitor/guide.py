@@ -49,7 +49,12 @@ _BY_PHASE: dict[str, Caption] = {
         ("", Ink.IMPROVE, "The source finds it, and has it look for cheaper beams."),
     ],
     "regrowth": [
-        ("Regrow", Ink.IMPROVE, "The tree grows again, with a cap on every node's weight.")
+        (
+            "Regrow",
+            Ink.IMPROVE,
+            "The nodes try out other trees, with a cap on every node's weight.",
+        ),
+        ("", Ink.IMPROVE, "The map changes when they keep one."),
     ],
     "recovery": [("Recover", Ink.ALARM, "A link has failed. The source is told, and starts over.")],
     "data": [

@@ -8,7 +8,7 @@ import sys
 import time
 from typing import Any
 
-_KEY = re.compile(r"\x1b\[[0-?]*[ -/]*[@-~]|\x1bO.|[\x00\xe0].|.", re.DOTALL)
+_KEY = re.compile(r"\x1b\[[0-?]*[ -/]*[@-~]|\x1bO.|\x00.|.", re.DOTALL)
 _NAMES = {
     "\t": "tab",
     "\x1b[Z": "shift+tab",
@@ -17,12 +17,12 @@ _NAMES = {
     "\x1b": "escape",
     "\x7f": "backspace",
     "\b": "backspace",
-    **dict.fromkeys(["\x1b[A", "\x1bOA", "\xe0H"], "up"),
-    **dict.fromkeys(["\x1b[B", "\x1bOB", "\xe0P"], "down"),
-    **dict.fromkeys(["\x1b[C", "\x1bOC", "\xe0M"], "right"),
-    **dict.fromkeys(["\x1b[D", "\x1bOD", "\xe0K"], "left"),
-    **dict.fromkeys(["\x1b[H", "\x1bOH", "\x1b[1~", "\x1b[7~", "\xe0G"], "home"),
-    **dict.fromkeys(["\x1b[F", "\x1bOF", "\x1b[4~", "\x1b[8~", "\xe0O"], "end"),
+    **dict.fromkeys(["\x1b[A", "\x1bOA", "\0H"], "up"),
+    **dict.fromkeys(["\x1b[B", "\x1bOB", "\0P"], "down"),
+    **dict.fromkeys(["\x1b[C", "\x1bOC", "\0M"], "right"),
+    **dict.fromkeys(["\x1b[D", "\x1bOD", "\0K"], "left"),
+    **dict.fromkeys(["\x1b[H", "\x1bOH", "\x1b[1~", "\x1b[7~", "\0G"], "home"),
+    **dict.fromkeys(["\x1b[F", "\x1bOF", "\x1b[4~", "\x1b[8~", "\0O"], "end"),
 }
 
 
@@ -68,7 +68,8 @@ class Keyboard:
             import msvcrt
 
             time.sleep(timeout)
-            return parse_keys("".join(msvcrt.getwch() for _ in iter(msvcrt.kbhit, False)))
+            codes = "".join(msvcrt.getwch() for _ in iter(msvcrt.kbhit, False))
+            return parse_keys(codes.replace("\xe0", "\0"))  # Either announces a special key.
         if not select.select([0], [], [], timeout)[0]:
             return []
         typed = os.read(0, 4096)

@@ -142,7 +142,8 @@ def _by_type(counts: Iterable[Count]) -> list[Count]:
 
 def _node(scene: Scene, id: str, width: int) -> list[Text]:
     look, tree, profile = scene.look, scene.tree, scene.film.scenario.profiles[id]
-    role = "source" if profile.is_source else "destination" if profile.is_destination else "other"
+    role = "source" if profile.is_source else "destination" if profile.is_destination else ""
+    role = role or ("relay" if id in tree.parent else "other")
     role += ", down" * (id in scene.moment.down)
     beams, inside = tree.beams.get(id, ()), profile.is_source or id in tree.parent
     weight = profile.weight(math.fsum(beam.power for beam in beams)) if inside else 0.0

@@ -44,6 +44,7 @@ class Monitor:
         self._typed: str | None = None
         self._notice: str | None = None
         self._helping = False
+        self._presses = 0
         self._best: tuple[Tree, Assessment] | None = None
         self._console = Console()
         self._actions: dict[str, Callable[[], None]] = {
@@ -82,6 +83,7 @@ class Monitor:
 
     def press(self, key: str) -> None:
         """Take a character, or the name of a key such as "left"."""
+        self._presses += 1
         self._notice = None
         if self._typed is not None:
             self._type(self._typed, key)
@@ -130,6 +132,11 @@ class Monitor:
             self._notice = "The oracle has no tree to show" + ("" if self.complete else " yet")
 
     # Drawing
+
+    def state(self) -> tuple[object, ...]:
+        """What the screen depends on, apart from its size. While this stays, so does the screen."""
+        news = self.complete, self.bound, self.search, self.trouble, self.film.result is None
+        return self._presses, self.player.cue, self.player.length, *news
 
     def render(self, width: int, height: int) -> list[list[Segment]]:
         """The screen: exactly `height` lines of exactly `width` cells."""

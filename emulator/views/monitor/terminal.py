@@ -6,15 +6,14 @@ the oracle's search as it does without a monitor.
 
 import contextlib
 import os
-import shutil
 import signal
 import sys
-import tempfile
 import threading
 import time
+from collections import deque
 from collections.abc import Iterator
 from types import FrameType
-from typing import Any, Self
+from typing import Any, Self, TextIO
 
 from rich.console import Console
 from rich.segment import Segment
@@ -23,6 +22,7 @@ from emulator.views.monitor.keyboard import Keyboard, in_foreground
 from emulator.views.monitor.screen import Monitor
 
 _FRAME_SECONDS = 1 / 25
+_MOST_WRITES_HELD = 200_000
 _SIGNALS = [
     getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGQUIT", "SIGTSTP") if hasattr(signal, n)
 ]
@@ -42,12 +42,16 @@ class Painter:
     def __init__(self, console: Console) -> None:
         self._console = console
         self._size = console.size
+        self._state: object = None
         self._shown: dict[int, list[Segment]] = {}
 
     def paint(self, monitor: Monitor) -> None:
-        console = self._console
+        console, state = self._console, monitor.state()
         if console.size != self._size:
             self._size, self._shown = console.size, {}
+        elif state == self._state:
+            return
+        self._state = state
         lines = monitor.render(*self._size)
         with console:  # One write for the whole frame.
             for row, line in enumerate(lines):
@@ -75,7 +79,9 @@ class Display:
     def open(self, monitor: Monitor) -> None:
         self.monitor, self._stopping = monitor, False
         self._gone.clear()
-        threading.Thread(target=self._show, args=[monitor], name="monitor", daemon=True).start()
+        shown = threading.Event()
+        threading.Thread(target=self._show, args=[monitor, shown], daemon=True).start()
+        shown.wait()  # From here on, what the run prints is held back.
 
     def wait(self) -> None:
         """Until the monitor ends by itself, or the user ends it with q or Ctrl-C."""
@@ -115,10 +121,11 @@ class Display:
         if monitor and in_foreground(self.console.file.fileno()):
             self.open(monitor)
 
-    def _show(self, monitor: Monitor) -> None:
+    def _show(self, monitor: Monitor, shown: threading.Event) -> None:
         try:
-            with _output_held_back(), self.console.screen():
+            with _output_held_back(), _quick_turns(), self.console.screen():
                 self.keyboard.grab()
+                shown.set()
                 try:
                     self._play(monitor)
                 finally:
@@ -128,15 +135,16 @@ class Display:
             self._failure = error
         finally:
             self._gone.set()
+            shown.set()
 
     def _play(self, monitor: Monitor) -> None:
         painter, last = Painter(self.console), time.monotonic()
         while not (monitor.closed or self._stopping):
-            before = time.thread_time()
+            before = time.monotonic()
             painter.paint(monitor)
-            cost = time.thread_time() - before
-            # While the run goes on, drawing gets a quarter of the interpreter at most.
-            pause = max(_FRAME_SECONDS - cost, 0.0 if monitor.complete else 3 * cost)
+            cost = time.monotonic() - before
+            # While the run goes on, drawing leaves it two thirds of the time to itself.
+            pause = max(_FRAME_SECONDS - cost, 0.0 if monitor.complete else min(2 * cost, 1.0))
             keys = self.keyboard.read(pause)
             now = time.monotonic()
             monitor.advance(now - last)
@@ -146,17 +154,45 @@ class Display:
 
 
 @contextlib.contextmanager
+def _quick_turns() -> Iterator[None]:
+    """NumPy yields to the run dozens of times a frame, and by default waits 5 ms for each turn."""
+    before = sys.getswitchinterval()
+    sys.setswitchinterval(0.0005)
+    try:
+        yield
+    finally:
+        sys.setswitchinterval(before)
+
+
+class _HeldStream:
+    """Stands in for a stream. Whoever keeps it after `release`, as a logger does, gets through."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream, self._holding = stream, True
+        self._held: deque[str] = deque(maxlen=_MOST_WRITES_HELD)
+
+    def write(self, text: str) -> int:
+        if not self._holding:
+            return self._stream.write(text)
+        self._held.append(text)
+        return len(text)
+
+    def release(self) -> None:
+        self._holding = False
+        self._stream.write("".join(self._held))
+        self._stream.flush()
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+
+@contextlib.contextmanager
 def _output_held_back() -> Iterator[None]:
     """Keep what a protocol prints off the monitor, and print it afterwards."""
-    held = tempfile.TemporaryFile("w+", encoding="utf-8", errors="backslashreplace")  # noqa: SIM115
-    with held:
-        try:
-            with contextlib.ExitStack() as stack:
-                stack.enter_context(contextlib.redirect_stdout(held))
-                if sys.stderr.isatty():
-                    stack.enter_context(contextlib.redirect_stderr(held))
-                yield
-        finally:
-            held.seek(0)
-            shutil.copyfileobj(held, sys.stdout)
-            sys.stdout.flush()
+    held = _HeldStream(sys.stdout)
+    with contextlib.ExitStack() as stack:
+        stack.callback(held.release)
+        stack.enter_context(contextlib.redirect_stdout(held))
+        if sys.stderr.isatty():
+            stack.enter_context(contextlib.redirect_stderr(held))
+        yield

@@ -93,7 +93,14 @@ def _best(
         tree, proved, bound = result.oracle.tree, result.oracle.proved, result.oracle.bound
     else:
         objective, alive = result.objective, scenario.without(down)
-        best = solve(alive, objective=objective, time_limit=time_limit, progress=progress)
+        used = [result.details.get(f"{name}_tolerance") for name in ("power", "interference")]
+        best = solve(
+            alive,
+            objective=objective,
+            tolerances=(used[0], used[1]) if used[0] and used[1] else None,
+            time_limit=time_limit,
+            progress=progress,
+        )
         tree, proved, bound = best.tree if best.ok else None, best.proved, best.bound
     if tree is None:
         return _Panel("no tree reaches all" if proved else "no complete tree found", Tree())
