@@ -110,8 +110,12 @@ def output(process):
 
 
 def is_running(pid):
-    state = subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True, text=True)
-    return state.stdout.strip()[:1] not in ("", "Z")
+    """An orphan that has exited can linger as a zombie, if nothing collects it."""
+    try:
+        os.kill(int(pid), 0)
+        return not (Path("/proc").is_dir() and ") Z " in Path(f"/proc/{pid}/stat").read_text())
+    except OSError:
+        return False
 
 
 def once(condition, action):

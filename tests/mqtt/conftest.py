@@ -1,3 +1,4 @@
+import signal
 from contextlib import closing
 
 import pytest
@@ -38,5 +39,8 @@ def broker(request):
 
 @pytest.fixture
 def start():
+    # A shell ignores SIGINT in a background job, and the commands would inherit that.
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     with closing(Commands()) as commands:
         yield commands
+    signal.signal(signal.SIGINT, handler)
