@@ -86,7 +86,7 @@ def _discretize(standing: Standing, name: str, formulation: type[Formulation]) -
     """List every node's beams, and refuse as soon as the model is known to be too large."""
     what, advice = f"the model of {name!r}", "the algorithm 'optimal' needs no such model"
     size, nodes = 0, []
-    for arcs in standing.graph.build():
+    for arcs in standing.graph.building():
         size = arcs * (4 * len(standing.scenario.destinations) + 1)
         check_size(what, size, advice)
     for id, profile in standing.scenario.profiles.items():

@@ -9,43 +9,17 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from emulator.oracle.lifetime.bounds import SAME_WEIGHT, omega_0, reception_floor, reciprocal
+from emulator.oracle.lifetime.bounds import SAME_WEIGHT, reception_floor, reciprocal
+from emulator.oracle.lifetime.timed_graph import TimedGraph
 from emulator.oracle.problem import Problem, Solution, prune
-from emulator.oracle.solver import OutOfTime, check_deadline
+from emulator.oracle.solver import OutOfTime
 from emulator.oracle.verify import verify
 from emulator.result import Tree, finite
-from emulator.scenario.graph import Graph, within_reach
 from nodes.antenna.cover import Cover, lobe_over
-from nodes.antenna.radio import Neighbour, polar
+from nodes.antenna.radio import Neighbour
 
 Groups = Iterable[Sequence[Neighbour]]
 """A node's active beams, each given by the neighbours inside it."""
-
-
-class TimedGraph(Graph):
-    """A graph that raises `OutOfTime` when it is read after the deadline.
-
-    This lets plain algorithms, such as MBLM, stop on time without knowing about time.
-    """
-
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-
-    def __getitem__(self, id: str) -> list[Neighbour]:
-        check_deadline(self._problem.deadline)
-        return super().__getitem__(id)
-
-    def build(self) -> Iterator[int]:
-        """Find the arcs node by node, and yield how many there are so far."""
-        nodes, count = self._problem.scenario.nodes, 0
-        for node, near in within_reach(self._problem.scenario):
-            check_deadline(self._problem.deadline)
-            others = (nodes[index] for index in near)
-            seen = (Neighbour(o.id, *polar(o.x - node.x, o.y - node.y), o.energy) for o in others)
-            arcs = [other for other in seen if node.radio.link_power(other) < math.inf]
-            self[node.id] = sorted(arcs, key=lambda other: (other.distance, other.id))
-            count += len(arcs)
-            yield count
 
 
 class Standing:
@@ -114,15 +88,6 @@ class Standing:
         if floor > self.floor:
             self.proof, self.floor = proof, floor
             self._report()
-
-    def apply_omega_0(self) -> None:
-        """Raise the floor to omega_0. The graph must have been built."""
-        floor = omega_0(self.scenario, self.graph)
-        self.details["omega_0"] = finite(floor)
-        if floor < math.inf:
-            self.raise_floor(floor, "the tree meets the bound omega_0")
-        else:
-            self.raise_floor(floor, "a destination is out of range")
 
     def solution(self) -> Solution:
         details = dict(self.details)

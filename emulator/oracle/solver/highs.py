@@ -32,6 +32,23 @@ _OPTIONS = {
     "mip_feasibility_tolerance": 1e-7,
 }
 
+_FIRST_SOLUTION = {
+    "mip_max_improving_sols": 1,
+    "presolve": "off",
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_detect_symmetry": False,
+    "mip_pscost_minreliable": 0,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pool_soft_limit": 1,
+    "mip_lp_age_limit": 1,
+}
+"""Branch, and do little else. A HiGHS that lacks some of these options is only slower."""
+
 
 class Matrix:
     """The variables and constraints of a model, in compressed rows."""
@@ -91,9 +108,12 @@ def solve(
     deadline: float,
     progress: Progress,
     options: Mapping[str, bool | int | float | str],
+    first_solution: bool,
 ) -> Answer:
     """Minimise `costs`, which like `start` are given by column."""
     solver = _load(matrix, costs, options)
+    for name, value in _FIRST_SOLUTION.items() if first_solution else ():
+        solver.setOptionValue(name, value)
     if start:
         solver.setSolution(
             len(start), np.array(list(start), np.int32), np.array(list(start.values()), float)
@@ -121,6 +141,7 @@ def solve(
     finally:
         watch.stop = True
     if not done.wait(_GRACE):
+        solver.setOptionValue("time_limit", 0.0)  # Presolve heeds this, though not the flag.
         return Answer("stopped", watch.values, watch.bound, interrupted)
     return _read(solver, any(matrix.integer))._replace(interrupted=interrupted)
 

@@ -114,6 +114,7 @@ class Model:
         start: Iterable[tuple[Variable, float]] = (),
         progress: Progress | None = None,
         options: Mapping[str, bool | int | float | str] | None = None,
+        first_solution: bool = False,
     ) -> Outcome:
         """Solve until there is a proof, the deadline passes or Ctrl-C is pressed.
 
@@ -125,6 +126,8 @@ class Model:
                 the integer variables are enough (zeros included). A wrong one is ignored.
             progress: Told the best objective and the bound as they change, on this thread.
             options: HiGHS's own options, such as {"mip_max_nodes": 100}.
+            first_solution: Only ask whether there is a solution. HiGHS stops at the first, and
+                the objective merely guides it.
         """
         name = others.check_options(solver, export)
         if export:
@@ -145,7 +148,9 @@ class Model:
         costs = {i: cost * self._scale for i, cost in self._terms(self._objective).items()}
         if name == others.HIGHS:
             known = {self._column[variable.name]: value for variable, value in start}
-            answer = highs.solve(self._matrix, costs, known, self.deadline, report, options or {})
+            answer = highs.solve(
+                self._matrix, costs, known, self.deadline, report, options or {}, first_solution
+            )
         else:
             answer = others.solve(
                 name, self._problem, self._variables, self._matrix, costs, self.deadline

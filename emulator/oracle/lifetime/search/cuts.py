@@ -11,11 +11,12 @@ neighbour is watched.
 """
 
 from collections.abc import Iterable, Sequence
+from typing import Literal
 
 from emulator.oracle.lifetime.search.options import bits, maximal
 from emulator.oracle.lifetime.search.repair import Cut, Repair
 from emulator.oracle.lifetime.search.senders import Menu, Network
-from emulator.oracle.solver import Model, Status, Variable, check_deadline, total
+from emulator.oracle.solver import Model, Variable, check_deadline, total
 
 Watched = dict[int, set[int]]
 
@@ -37,11 +38,13 @@ class CutModel:
         self._picks: dict[int, int] = {}
         self.size = 0
 
-    def solve(self, solver: str | None, nodes: int) -> Status:
+    def solve(
+        self, solver: str | None, nodes: int
+    ) -> Literal["possible", "impossible", "undecided"]:
         """Look for picks that enter every cut, in at most this many branch-and-bound `nodes`."""
         choices, left = self._simplify()
         if not left:
-            return "optimal"
+            return "possible"
         model = Model("cuts", self._network.deadline)
         rows: dict[int, list[Variable]] = {i: [] for i in bits(left)}
         variables = []
@@ -53,19 +56,21 @@ class CutModel:
                 for i in bits(entered):
                     rows[i].append(pick)
         if not all(rows.values()):
-            return "infeasible"
+            return "impossible"
         for row in rows.values():
             model.add(total(row) >= 1)
         self.size = model.size["nonzeros"]
-        outcome = model.solve(solver=solver, options={"mip_max_nodes": nodes})
+        # Any solution will do, but an objective gives the solver a reason to prefer a branch.
+        model.minimise(total(pick for pick, _, _ in variables))
+        outcome = model.solve(solver=solver, options={"mip_max_nodes": nodes}, first_solution=True)
         if outcome.interrupted:
             raise KeyboardInterrupt
         if outcome.found:
             for pick, v, entered in variables:
                 if outcome.chosen(pick):
                     self._picks[v] = entered
-            return "optimal"
-        return outcome.status
+            return "possible"
+        return "impossible" if outcome.status == "infeasible" else "undecided"
 
     def impose(self, search: Repair) -> None:
         """Make the picks in `search`, disturbing it as little as they allow."""

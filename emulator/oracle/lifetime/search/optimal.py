@@ -11,14 +11,14 @@ Effort is counted in steps and never in seconds, so a search that ends in time i
 import math
 
 from emulator.oracle.greedy import Growth
-from emulator.oracle.lifetime.bounds import SAME_WEIGHT
+from emulator.oracle.lifetime.bounds import SAME_WEIGHT, omega_0
 from emulator.oracle.lifetime.search.cuts import CutModel, Watched
 from emulator.oracle.lifetime.search.repair import Cut, Repair
-from emulator.oracle.lifetime.search.senders import Choice, Network, TooManyOptions
+from emulator.oracle.lifetime.search.senders import Choice, Network, TooMuchWork
 from emulator.oracle.lifetime.standing import Standing
 from emulator.oracle.problem import Problem, Solution, prune
 from emulator.oracle.solver import check_deadline, check_options
-from emulator.result import Tree
+from emulator.result import Tree, finite
 from nodes.growth import LifetimeRule
 from nodes.randomness import stream
 
@@ -27,6 +27,13 @@ _MARGIN = math.sqrt(SAME_WEIGHT)
 _CLOSE = 1.03
 """Bisection ends when its interval has shrunk to this factor."""
 _PROBE_ROUNDS = 3
+"""The effort for a target that may be skipped. A round is one local search and one solve."""
+_FIRST_CUTS = 30
+_PROBE_NODES, _PROOF_NODES = 25, 1000
+"""The branch-and-bound nodes of a first solve, for a target that may be skipped and for one not."""
+_BY_CUTS = "the nodes cannot afford beams across {} cuts at once"
+_NEAREST = 24
+"""The neighbours of each node that the first tree is grown from."""
 
 
 def optimal(problem: Problem) -> Solution:
@@ -34,17 +41,33 @@ def optimal(problem: Problem) -> Solution:
     check_options(problem.solver, None)
     standing = Standing(problem)
     with standing.anytime():
-        if not standing.settled:
-            for _ in standing.graph.build():
-                pass
-            standing.apply_omega_0()
-        if not standing.settled and standing.tree is None:
-            _try_mblm(standing)
+        _apply_bounds(standing)
         try:
             Search(standing).run()
-        except TooManyOptions:
+        except TooMuchWork:
             standing.notes.append("the search stopped: a node has too many ways to use its beams")
     return standing.solution()
+
+
+def _apply_bounds(standing: Standing) -> None:
+    """Get a tree and omega_0, the cheapest way first. Most networks need nothing more."""
+    if standing.settled:
+        return
+    proof = "the tree meets the bound omega_0"
+    source = standing.scenario.profiles[standing.scenario.source]
+    # omega_0 is never less than the cost of switching on one of the source's beams.
+    standing.raise_floor(source.weight(source.radio.power(0.0, source.radio.narrowest)), proof)
+    if standing.tree is None:
+        standing.graph.build(nearest=_NEAREST)
+        _try_mblm(standing)
+    if not standing.settled:
+        thinned = not standing.graph.whole
+        standing.graph.build(heaviest=standing.weight)
+        floor = omega_0(standing.scenario, standing.graph)
+        standing.raise_floor(floor, proof if floor < math.inf else "a destination is out of range")
+        if thinned and not standing.settled:
+            _try_mblm(standing)
+    standing.details["omega_0"] = finite(standing.floor)
 
 
 def _try_mblm(standing: Standing) -> None:
@@ -72,44 +95,82 @@ class Search:
             self._decide(low, _PROBE_ROUNDS)
         while not standing.settled:
             if 0 < low * _CLOSE < standing.weight:
-                target = math.sqrt(low) * math.sqrt(standing.weight)
+                target = _midway(low, standing.weight)
                 if not self._decide(target, _PROBE_ROUNDS):
                     low = target
             else:
                 self._decide(standing.weight / _MARGIN, math.inf)
 
     def _decide(self, target: float, rounds: float) -> bool:
-        """Look for a tree no heavier than `target`, and for a proof that there is none, in turn."""
-        standing = self._standing
-        network = Network(standing, target)
-        search = Repair(network, self._choices or self._from_tree(network), self._rng)
+        """Look in turn for a tree no heavier than `target`, and for a proof that there is none.
+
+        Returns whether a tree was found within this many rounds.
+        """
+        network = Network(self._standing, target)
+        choices = dict(self._choices or self._from_tree(network))
+        if (overloaded := network.take_up_duties(choices)) is not None:
+            reason = f"{overloaded!r} cannot afford the destinations that only it can reach"
+            self._refute(target, reason)
+            return False
+        search = Repair(network, choices, self._rng)
         cuts: dict[Cut, None] = {}
-        steps, nodes, done = 20 + len(network.ids), 50, 0
+        steps, nodes, done = (
+            20 + len(network.ids),
+            _PROOF_NODES if rounds == math.inf else _PROBE_NODES,
+            0,
+        )
+        high = target
         while not search.run(steps):
             fresh = [cut for cut, _ in search.failures.most_common() if cut not in cuts]
-            cuts |= dict.fromkeys(fresh[: 30 + len(cuts) // 2])
+            cuts |= dict.fromkeys(fresh[: _FIRST_CUTS + len(cuts) // 2])
+            if done > _PROBE_ROUNDS and target < math.inf:
+                high = self._lift_floor(list(cuts), high)
             model = CutModel(network, list(cuts), self._watched)
-            status = model.solve(standing.problem.solver, nodes)
-            if status == "infeasible":
-                standing.raise_floor(target, _proof(target, len(cuts)))
+            answer = model.solve(self._standing.problem.solver, nodes)
+            if answer == "impossible":
+                self._refute(target, _BY_CUTS.format(len(cuts)))
                 return False
-            if status == "stopped":
-                nodes *= 2
-            else:
+            if answer == "possible":
                 model.impose(search)
                 cuts |= dict.fromkeys(search.open_cuts())
+            else:
+                nodes *= 2
             done += 1
             if done >= rounds:
                 return False
             steps = max(steps, model.size // 10)
-        self._choices = search.choices
-        standing.offer_beams(
+        self._keep(search)
+        assert self._standing.weight <= target * _MARGIN, "beams within budget meet the target"
+        return True
+
+    def _lift_floor(self, cuts: list[Cut], high: float) -> float:
+        """Try the cuts of a stubborn target on an easier one, in case time runs out first.
+
+        This is one step of a bisection between the floor and `high`. Returns the next `high`.
+        """
+        standing = self._standing
+        if high <= standing.floor * _CLOSE:
+            return standing.weight
+        target = _midway(standing.floor, high)
+        model = CutModel(Network(standing, target), cuts, self._watched)
+        if model.solve(standing.problem.solver, 1) != "impossible":
+            return target
+        self._refute(target, _BY_CUTS.format(len(cuts)))
+        return high
+
+    def _refute(self, target: float, reason: str) -> None:
+        claim = "no tree exists" if target == math.inf else "no tree lives longer"
+        self._standing.raise_floor(target, f"{claim}: {reason}")
+
+    def _keep(self, search: Repair) -> None:
+        """Offer the tree that the local search found, and start from its beams next time."""
+        network, self._choices = search.network, search.choices
+        self._standing.offer_beams(
             {
                 network.ids[v]: [[network.senders[v].neighbours[u] for u in b] for b in beams]
                 for v, (_, beams) in search.choices.items()
             }
         )
-        return True
 
     def _from_tree(self, network: Network) -> dict[int, Choice]:
         """The beams of the best tree, as a start for the local search."""
@@ -125,7 +186,5 @@ class Search:
         return choices
 
 
-def _proof(target: float, cuts: int) -> str:
-    """Why no tree meets `target`."""
-    claim = "no tree exists" if target == math.inf else "no tree lives longer"
-    return f"{claim}: the nodes cannot afford beams across {cuts} cuts at once"
+def _midway(low: float, high: float) -> float:
+    return math.sqrt(low) * math.sqrt(high)

@@ -7,11 +7,12 @@ ANDed with a prefix of the list.
 import math
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from nodes.antenna.radio import ANGLE_TOLERANCE, FULL_CIRCLE, Neighbour, Radio
+from nodes.antenna.radio import ANGLE_TOLERANCE, FULL_CIRCLE, POWER_TOLERANCE, Neighbour, Radio
 
 Spend = Callable[[int], None]
 """Told of work before it is done, in sets to be examined. It may raise to call the work off."""
@@ -91,7 +92,7 @@ def options(
             high = int(powers.searchsorted(left, "right"))
             indices = np.arange(low, high)
             if count == most_beams:
-                indices = indices[outgrown_at[low:high] > left]
+                indices = indices[~(outgrown_at[low:high] <= left)]
             spend(1 + len(indices))
             for beam in map(beams.__getitem__, indices.tolist()):
                 power, covered = option.power + beam.power, option.covered | beam.covered
@@ -104,12 +105,16 @@ def options(
 
 
 def _efficient(singles: dict[int, Option], spend: Spend) -> tuple[list[Option], np.ndarray]:
-    """The beams that none as cheap contains, by power, and the least power of one that does."""
+    """The beams that none as cheap contains, in order of power.
+
+    With them comes the least power of a beam that contains each. It is NaN if there is none, since
+    that is within no budget, not even an infinite one.
+    """
     beams = sorted(singles.values(), key=lambda beam: (beam.power, -beam.covered))
     supersets = first_supersets([beam.covered for beam in beams], spend)
     outgrown_at = [math.nan if i is None else beams[i].power for i in supersets]
     kept = [i for i, beam in enumerate(beams) if not outgrown_at[i] <= beam.power]
-    return [beams[i] for i in kept], np.nan_to_num([outgrown_at[i] for i in kept], nan=math.inf)
+    return [beams[i] for i in kept], np.array([outgrown_at[i] for i in kept])
 
 
 def _beams(
@@ -117,13 +122,9 @@ def _beams(
 ) -> Iterator[tuple[float, int]]:
     """For each arc, its longest beam within `budget`, and the shorter ones within `spare`."""
     distances = [node.distance for node in neighbours]
-
-    def fits(distance: float, width: float) -> bool:
-        power = radio.power(distance, width)
-        return power <= budget and radio.affords(power)
-
-    for width, arc, edge in _arcs(radio, neighbours, fits):
-        reach = bisect_right(distances, False, edge, key=lambda d: not fits(d, width))
+    limit = min(budget, radio.p_max * POWER_TOLERANCE)
+    for width, arc, edge in _arcs(radio, neighbours, limit, spend):
+        reach = bisect_right(distances, limit, edge, key=partial(radio.power, width=width))
         mask = arc & ((1 << reach) - 1)
         longest = True
         while mask >> edge:
@@ -139,7 +140,7 @@ def _beams(
 
 
 def _arcs(
-    radio: Radio, neighbours: Sequence[Neighbour], fits: Callable[[float, float], bool]
+    radio: Radio, neighbours: Sequence[Neighbour], limit: float, spend: Spend
 ) -> Iterator[tuple[float, int, int]]:
     """The width of each arc, the neighbours it faces, and the one that it must reach at least.
 
@@ -156,14 +157,15 @@ def _arcs(
     for start, (first, left) in enumerate(ring):
         if start and ring[start - 1][0] == first:
             continue  # A nearer neighbour on this bearing has been the edge already.
+        spend(0)
         arc = here
         for last, right in ring[start:] + ring[:start]:
             span = FULL_CIRCLE - (first - last) % FULL_CIRCLE if last != first else 0.0
             if span > radio.max_beamwidth + ANGLE_TOLERANCE:
                 break
             width = min(max(span, radio.min_beamwidth), radio.max_beamwidth)
-            if not fits(neighbours[left].distance, width):
+            if radio.power(neighbours[left].distance, width) > limit:
                 break
             arc |= 1 << right
-            if right <= left or fits(neighbours[right].distance, width):
+            if right <= left or radio.power(neighbours[right].distance, width) <= limit:
                 yield width, arc, max(left, right)

@@ -63,15 +63,16 @@ class Repair:
     def run(self, steps: int) -> bool:
         """Search on for at most this many steps. Returns whether every destination is reached."""
         for _ in range(steps):
-            cut = self._open_cut()
-            if cut is None:
+            found = self._open_cut()
+            if found is None:
                 return True
+            orphan, cut = found
             self.steps += 1
             self.failures[cut] += 1
             if self.steps % 8 == 0:
                 self.failures[self._widest(cut)] += 1
             self._weight[list(cut | self._orphans)] += 1
-            if not self._enter(cut):
+            if not self._enter(orphan, cut):
                 return False
         return self._open_cut() is None
 
@@ -97,13 +98,14 @@ class Repair:
         worth[self._dependants(v)] *= _NEEDED
         return worth
 
-    def _open_cut(self) -> Cut | None:
+    def _open_cut(self) -> tuple[int, Cut] | None:
         while self._orphans:
-            if cut := self._mend(self._rng.choice(sorted(self._orphans))):
-                return cut
+            orphan = self._rng.choice(sorted(self._orphans))
+            if cut := self._mend(orphan):
+                return orphan, cut
         return None
 
-    def _enter(self, cut: Cut) -> bool:
+    def _enter(self, orphan: int, cut: Cut) -> bool:
         """Make the best move into `cut`. Returns False if nobody can make one."""
         senders = self.network.entrances(cut)
         tenure = self._rng.randint(1, 3)
@@ -112,7 +114,13 @@ class Repair:
             senders = self._rng.sample(senders, _SAMPLE)
         inside = np.zeros(len(self._parent), dtype=np.int64)
         inside[list(cut)] = 1
-        moves = [(*self._move(v, inside), v) for v in senders]
+        moves = []
+        for v in senders:
+            gain, choice = self._move(v, inside)
+            # A sender below the orphan would only close a loop, and so make the cut larger.
+            if not self._descends(v, orphan):
+                gain += _NEEDED * int(self._weight[orphan])
+            moves.append((gain, choice, v))
         if moves:
             _, choice, v = max(moves, key=lambda move: (move[0], -self._moved_at[move[2]]))
             self.choose(v, choice)

@@ -6,27 +6,32 @@ Nodes are numbered in the scenario's order.
 import math
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from msgspec.structs import asdict
 from numpy.typing import NDArray
 
-from emulator.oracle.lifetime.search.options import Option, bits, options
+from emulator.oracle.lifetime.search.options import Option, Spend, bits, options
 from emulator.oracle.lifetime.standing import Standing
 from emulator.oracle.solver import check_deadline
+from nodes.antenna.best_cover import best_cover
 from nodes.antenna.bra import reassign
 from nodes.antenna.cover import Cover, lobe_over
 from nodes.antenna.radio import Neighbour, Radio
 
-_QUICK_LISTING = 12_000
-"""The most sets that are examined to list all of one node's options."""
+_QUICK_LISTING, _PER_NEIGHBOUR = 12_000, 80
+"""The sets that may be examined to list one node's options: so many, or so many a neighbour."""
 _LONGEST_LISTING = 300_000
 """The same for the options over its watched neighbours, which a proof cannot do without."""
+_LONGEST_COVER = 1_000_000
+"""The most beams that are priced to find one cheapest cover."""
 
 
-class TooManyOptions(Exception):
-    """A node has more ways to use its beams than can be listed."""
+class TooMuchWork(Exception):
+    """A node has more ways to use its beams than can be tried."""
 
 
 class Choice(NamedTuple):
@@ -75,25 +80,27 @@ class Sender:
     @cached_property
     def menu(self) -> Menu | None:
         """All of its options, or None if they are too many. Such a node is rarely the problem."""
+        limit = max(_QUICK_LISTING, _PER_NEIGHBOUR * len(self.neighbours))
         try:
-            return self.menu_over(self.neighbours, _QUICK_LISTING)
-        except TooManyOptions:
+            return self.menu_over(self.neighbours, limit)
+        except TooMuchWork:
             return None
 
     def menu_over(self, some: Iterable[int], limit: int = _LONGEST_LISTING) -> Menu:
         """Its options if it had only these neighbours."""
 
-        def spend(work: int) -> None:
-            nonlocal limit
-            check_deadline(self._deadline)
-            limit -= work
-            if limit < 0:
-                raise TooManyOptions
-
+        spend = self._allowance(limit)
         wanted = set(some)
         nodes = [u for u in self.neighbours if u in wanted]
         listed = options(self.radio, [self.neighbours[u] for u in nodes], self.budget, spend)
         return Menu(nodes, listed)
+
+    def cover_all(self, children: Iterable[int]) -> Choice | None:
+        """The cheapest beams over `children`, or None if they are beyond the budget."""
+        number = {self.neighbours[u].id: u for u in children}
+        radio = _MeteredRadio(**asdict(self.radio), spend=self._allowance(_LONGEST_COVER))
+        cover = best_cover(radio, [self.neighbours[u] for u in number.values()], self.budget)
+        return _choice(cover, number) if cover else None
 
     def pack(self, base: Choice, wishes: Iterable[int]) -> Choice:
         """Add to `base` as many of `wishes` as BRA can fit, in their order."""
@@ -106,8 +113,32 @@ class Sender:
             larger = None if child.id in number else reassign(cover, child)
             if larger and larger.power <= self.budget:
                 cover, number[child.id] = larger, u
-        beams = tuple(tuple(number[node.id] for node in lobe.members) for lobe in cover.lobes)
-        return Choice(cover.power, beams)
+        return _choice(cover, number)
+
+    def _allowance(self, limit: int) -> Spend:
+        def spend(work: int) -> None:
+            nonlocal limit
+            check_deadline(self._deadline)
+            limit -= work
+            if limit < 0:
+                raise TooMuchWork
+
+        return spend
+
+
+class _MeteredRadio(Radio, frozen=True, kw_only=True):
+    """A radio that reports each beam it prices, so that a search over beams can be stopped."""
+
+    spend: Spend
+
+    def power(self, distance: float, width: float) -> float:
+        self.spend(1)
+        return super().power(distance, width)
+
+
+def _choice(cover: Cover, number: dict[str, int]) -> Choice:
+    beams = tuple(tuple(number[node.id] for node in lobe.members) for lobe in cover.lobes)
+    return Choice(cover.power, beams)
 
 
 class Network:
@@ -148,6 +179,23 @@ class Network:
                 if not self.callers[u]:
                     order.append(u)
                 self.callers[u].append(v)
+
+    def take_up_duties(self, choices: dict[int, Choice]) -> str | None:
+        """Have each sender in `choices` cover the destinations that nobody else can.
+
+        Returns the id of a node that cannot afford to, in which case there is no tree.
+        """
+        for v, sender in self.senders.items():
+            duties = {
+                u for u in sender.neighbours if self.is_destination[u] and len(self.callers[u]) == 1
+            }
+            current = choices.get(v, Choice())
+            if duties and not (current.power <= sender.budget and duties <= current.covered):
+                with suppress(TooMuchWork):
+                    if not (choice := sender.cover_all(duties)):
+                        return self.ids[v]
+                    choices[v] = choice
+        return None
 
     def entrances(self, cut: frozenset[int]) -> list[int]:
         """The senders outside `cut` that could cover a node inside it."""
