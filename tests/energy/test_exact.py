@@ -83,6 +83,17 @@ def test_optimal_agrees_with_brute_force(antenna):
         assert_is_optimum(energy(scenario, "optimal"), brute_force(scenario))
 
 
+def test_optimal_agrees_with_brute_force_where_it_needs_its_relaxation():
+    narrow = {"beams": 1, "min_beamwidth": 45, "max_beamwidth": 45, "p_max": 25}
+    proofs = set()
+    for seed, radio in enumerate([QUARTER, narrow, {"beams": 2, "p_min": 1}] * 6):
+        scenario = generate(6, seed=seed, radio=Radio(**radio))
+        result = energy(scenario, "optimal")
+        assert_is_optimum(result, brute_force(scenario))
+        proofs.add(result.proof)
+    assert "the linear relaxation on the cut model" in proofs
+
+
 @pytest.mark.parametrize("antenna", ["fixed", "circle", "links"])
 def test_milp_2004_agrees_with_brute_force(antenna):
     for seed in range(20):
