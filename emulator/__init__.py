@@ -16,6 +16,8 @@ from emulator.errors import InputError, ProtocolError
 from emulator.version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from emulator.experiments.check import check
+    from emulator.experiments.compare import compare
     from emulator.experiments.run import run
     from emulator.experiments.solve import solve
     from emulator.network.trace import read_trace
@@ -27,6 +29,8 @@ if TYPE_CHECKING:
     from emulator.scenario.model import Node, Scenario
 
 _HOMES = {
+    "experiments.check": ["check"],
+    "experiments.compare": ["compare"],
     "experiments.run": ["run"],
     "experiments.solve": ["solve"],
     "network.trace": ["read_trace"],
@@ -51,6 +55,8 @@ __all__ = [
     "SolveResult",
     "Tree",
     "__version__",
+    "check",
+    "compare",
     "generate",
     "load",
     "load_result",

@@ -33,11 +33,24 @@ class Data(Message):
 
 
 class Receipt(Message):
-    """These destinations in my branch have the packet. `unsettled`: links changed meanwhile."""
+    """So many destinations in my branch have the packet. `unsettled`: links changed meanwhile."""
+
+    phase: ClassVar[str] = "data"
+    destinations: int
+    unsettled: bool
+
+
+class RollCall(Message):
+    """The count is short. Which destinations are in your branch?"""
+
+    phase: ClassVar[str] = "data"
+
+
+class Present(Message):
+    """These."""
 
     phase: ClassVar[str] = "data"
     destinations: tuple[str, ...]
-    unsettled: bool
 
 
 class Broken(Message):
@@ -96,12 +109,14 @@ class TreeAgent(Agent):
             await self._serve()
         self.publish(Round("data"))
         receipt = await self._forward(Data())
-        reached = set(receipt.destinations)
-        unreached = [id for id in self.profile.destinations if id not in reached]
-        if unreached and receipt.unsettled and self._attempts < MOST_ATTEMPTS:
+        wanted = self.profile.destinations
+        if receipt.destinations == len(wanted):
+            self.finish(**self.details)
+        elif receipt.unsettled and self._attempts < MOST_ATTEMPTS:
             self._link.begin_attempt()
         else:
-            self.finish(unreached, **self.details)
+            present = set((await self._call_roll(RollCall())).destinations)
+            self.finish([id for id in wanted if id not in present], **self.details)
 
     # The node's place in the tree
 
@@ -199,7 +214,14 @@ class TreeAgent(Agent):
         for lobe in self.cover.lobes:
             link.send([node.id for node in lobe.members], data, lobe.beam)
         receipts = (await self.replies(self.children, Receipt)).values()
-        reached = [self.id] if self.is_destination else []
-        for receipt in receipts:
-            reached += receipt.destinations
-        return Receipt(tuple(reached), link.unsettled or any(r.unsettled for r in receipts))
+        return Receipt(
+            self.is_destination + sum(receipt.destinations for receipt in receipts),
+            link.unsettled or any(receipt.unsettled for receipt in receipts),
+        )
+
+    @serves(RollCall)
+    async def _call_roll(self, call: RollCall) -> Present:
+        present = [self.id] if self.is_destination else []
+        for reply in (await self.ask(self.children, call, Present)).values():
+            present += reply.destinations
+        return Present(tuple(present))

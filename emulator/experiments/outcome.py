@@ -4,8 +4,7 @@ from collections.abc import Mapping
 
 from emulator.network.journal import Journal
 from emulator.result import Reason, Tree
-from emulator.scenario.graph import Graph, reachable, two_way
-from emulator.scenario.model import Scenario
+from emulator.scenario.graph import Graph, reachable
 from nodes.antenna.radio import Beam
 from nodes.notes import Links
 
@@ -62,12 +61,12 @@ def false_claims(journal: Journal, unreached: list[str]) -> list[str]:
 
 
 def explain(
-    scenario: Scenario, graph: Graph, journal: Journal, unreached: list[str]
+    journal: Journal, graph: Graph, usable: Graph, unreached: list[str]
 ) -> Mapping[str, Reason]:
-    """Why each of these destinations was missed."""
+    """Why each of these destinations was missed. `usable` is the two-way part of `graph`."""
     if not unreached:
         return {}
-    source, usable = scenario.source, two_way(graph)
+    source = journal.scenario.source
     in_range, both_ways = reachable(graph, source), reachable(usable, source)
     undisturbed = journal.ending == "finished" and _is_undisturbed(journal)
 

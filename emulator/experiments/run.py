@@ -127,10 +127,9 @@ def _result(
     assert journal.ending, "the transport ends the journal"
     tree, disagreements = agreed_tree(journal)
     assessment = verify(scenario, tree)
+    graph, usable = _links(job, graph)
     arcs = count_arcs(graph)
-    alike = len({node.radio for node in scenario.nodes}) == 1
-    symmetric = alike and not scenario.nodes[0].radio.sectors
-    one_way = 0 if symmetric else arcs - count_arcs(two_way(graph))
+    one_way = arcs - count_arcs(usable)
     if one_way:
         notes.append(
             f"{one_way} of the {arcs} links are one-way. Protocols use two-way links only;"
@@ -144,7 +143,7 @@ def _result(
     return RunResult(
         **tree_figures(scenario, tree, assessment),
         objective=job.agent.objective,
-        reasons=dict(explain(scenario, graph, journal, assessment.unreached)),
+        reasons=dict(explain(journal, graph, usable, assessment.unreached)),
         violations=disagreements
         + assessment.violations
         + false_claims(journal, assessment.unreached),
@@ -164,6 +163,18 @@ def _result(
         details=finished.details if finished else {},
         oracle=None,
     )
+
+
+def _links(job: Job, graph: Graph) -> tuple[Graph, Graph]:
+    """The links that the protocol's tree could use, and those of them that can be answered."""
+    nodes = job.scenario.nodes
+    symmetric = len({node.radio for node in nodes}) == 1 and not nodes[0].radio.sectors
+    usable = graph if symmetric else two_way(graph)
+    if job.agent.objective != "interference" or not job.scenario.switched:
+        return graph, usable
+    # Data keeps to the sectors' fixed ranges, while an answer may use any power up to p_max.
+    fixed = job.scenario.switched.graph
+    return fixed, {id: [node for node in fixed[id] if node in usable[id]] for id in fixed}
 
 
 def _problem(journal: Journal, graph: Graph, result: RunResult) -> Problem:

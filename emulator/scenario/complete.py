@@ -14,8 +14,6 @@ from nodes.antenna.radio import FULL_CIRCLE, Radio
 from nodes.randomness import stream
 
 DEFAULT_ENERGY = 100.0
-_COMFORT = 1.2
-"""With an assumed p_max, the widest beam reaches this many times the longest link needed."""
 
 
 class Overrides(Struct, frozen=True, kw_only=True):
@@ -156,15 +154,19 @@ def _radio(place: str, fields: dict[str, Any]) -> Radio:
 def _comfortable_p_max(
     places: list[Node], radios: list[dict[str, Any]], longest_range: float
 ) -> float:
-    """A power, rounded up to two digits, at which even the widest beams connect the layout.
+    """A power, rounded up to two digits, at which the layout is comfortably connected.
 
-    They also reach as far as the longest range that the file gives a sector.
+    Let L be the longest link that it takes to connect the layout. The K beams together can then
+    cover the whole circle a little beyond L, and the narrowest beam reaches at least 1.5 L. More
+    would only add links. Sectors also reach as far as the longest range that the file gives one.
     """
     from emulator.scenario.graph import longest_link_needed
 
-    distance = _COMFORT * (longest_link_needed(places) or 1.0)
-    distance = max(distance, min(longest_range, 4 * LARGEST_COORDINATE))
-    distinct = {_radio("radio", fields | {"p_max": 1e150}) for fields in radios}
-    power = max(max(radio.power(distance, radio.widest) for radio in distinct), 1e-150)
+    needed = longest_link_needed(places) or 1.0
+    distance = max(1.05 * needed, min(longest_range, 4 * LARGEST_COORDINATE))
+    power = 1e-150
+    for radio in {_radio("radio", fields | {"p_max": 1e150}) for fields in radios}:
+        share = radio.widest if radio.sectors else min(radio.widest, FULL_CIRCLE / radio.beams)
+        power = max(power, radio.power(distance, share), radio.power(1.5 * needed, radio.narrowest))
     unit = 10.0 ** (math.floor(math.log10(power)) - 1)
     return max(power, float(f"{math.ceil(power / unit) * unit:.2g}"))

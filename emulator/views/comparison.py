@@ -28,7 +28,7 @@ def comparison_table(comparison: Comparison) -> RenderableType:
     ]
     legend = "* a distributed protocol. " if any(r["Messages"] for r in rows) else ""
     legend += "The gap is to the optimum of the row's objective; <= marks one that is not proved."
-    return Group(*([table, Text(legend, "dim")] if rows else []), *remarks)
+    return Group(table, Text(legend, "dim"), *remarks) if rows else Group(*remarks)
 
 
 def _cells(entry: Entry, seconds: float) -> dict[str, str]:
