@@ -92,7 +92,8 @@ def test_one_odd_radio_is_enough_for_a_misfit():
 
 def test_bip_is_the_plain_growth_rule_and_pruning():
     class Unhurried(GrowthRule):
-        weight = IncrementalPowerRule.weight
+        def weight(self, node, child, before, after):
+            return IncrementalPowerRule().weight(node, child, before, after)
 
     for seed in range(40):
         scenario = awkward(seed, high=14)
