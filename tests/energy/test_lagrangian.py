@@ -59,7 +59,11 @@ def test_the_bound_approaches_the_linear_relaxation():
 def test_the_radii_must_span_the_longest_path_from_the_first_iteration():
     scenario = network([(0, 0), (1, 0), (2, 0), (3, 0)], **CIRCLE, overhead=0.5)
     result = energy(scenario, "lagrangian")
-    assert (result.proved, result.details["iterations"], result.details["gap"]) == (True, 1, 0)
+    assert (result.proved, result.details["iterations"], result.details["duality_gap"]) == (
+        True,
+        1,
+        0,
+    )
     assert result.bound == pytest.approx(3 * (1 + 0.5))
 
 
@@ -68,7 +72,7 @@ def test_the_multipliers_lead_to_a_better_tree_than_the_first():
     upper = result.details["upper_bounds"]
     assert len(upper) == result.details["iterations"] == 60
     assert upper[-1] < upper[0]
-    assert result.details["gap"] == pytest.approx(upper[-1] / result.bound - 1)
+    assert result.details["duality_gap"] == pytest.approx(upper[-1] / result.bound - 1)
 
 
 @pytest.mark.parametrize("algorithm", ["lagrangian", "optimal"])

@@ -37,7 +37,7 @@ def lagrangian(problem: Problem) -> Solution:
     except KeyboardInterrupt:
         notes = ("Interrupted.",)
     gap = 0.0 if best.is_proved else (best.value - best.bound) / best.bound if best.bound else None
-    details = {"iterations": len(history["upper_bounds"]), "gap": gap, **history}
+    details = {"iterations": len(history["upper_bounds"]), "duality_gap": gap, **history}
     return best.solution("the tree meets the Lagrangian bound", details, notes)
 
 
