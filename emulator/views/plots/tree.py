@@ -51,7 +51,7 @@ def plot_tree(
     left, right, bottom, top = frame(scenario, [panel.tree for panel in panels])
     shape = min((top - bottom) / (right - left), 1.6) if scenario.links is None else 0.9
     with paper_style():
-        size = _COLUMN * len(panels), (_COLUMN - 0.35) * shape + (0.95 if optimal else 1.15)
+        size = _COLUMN * len(panels), (_COLUMN - 0.35) * shape + (1.1 if optimal else 1.3)
         figure, roles = Figure(figsize=size, layout="constrained"), set()
         for axes, panel in zip(
             figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True
