@@ -58,7 +58,7 @@ def with_beamcast(scenario: Scenario, floods: int) -> int:
 
 
 def with_simpy(links: Links, floods: int) -> int:
-    """A process and a Store for each node, and the cheapest delay there is: a timeout's callback."""
+    """A process and a Store for each node, and the cheapest delay: a timeout's callback."""
     import simpy
 
     env, heard = simpy.Environment(), [0]

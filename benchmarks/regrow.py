@@ -48,7 +48,8 @@ def measure(nodes: int, networks: int, time_limit: float) -> list[tuple[float, f
         costs, shares, sizes, knows = zip(*found, strict=True)
         print(
             f"  {f'effort {effort:g}' if effort else 'emblm':10}  {mean(shares):.2%} of the optimum"
-            f" (worst {min(shares):.1%}), transmissions x{mean(costs):.1f} (most x{max(costs):.1f}),"
+            f" (worst {min(shares):.1%}),"
+            f" transmissions x{mean(costs):.1f} (most x{max(costs):.1f}),"
             f" bytes x{mean(sizes):.0f}, source knows it is optimal in {mean(knows):.0%}",
             flush=True,
         )

@@ -59,7 +59,7 @@ def main() -> None:
             means.append([mean(column) for column in zip(*rows, strict=True)])
     time_growth, peak, added, _ = (large / small for small, large in zip(*means, strict=True))
     print(
-        f"growth: time x{time_growth:.1f}, peak memory x{peak:.1f}, the run's own memory x{added:.1f}"
+        f"growth: time x{time_growth:.1f}, peak memory x{peak:.1f}, added memory x{added:.1f}"
     )
 
 

@@ -47,10 +47,17 @@ class Link:
         self.unsettled = False
 
     def send_beacons(self) -> None:
-        profile = self._port.profile
-        beacon = Beacon(profile.x, profile.y, profile.energy)
-        for delay, beam in beacon_times(self._port):
-            self._port.call_later(delay, partial(self.transmit, beam, beacon))
+        """Each beacon sets the timer for the next, which keeps the clock's heap small."""
+        port, own = self._port, self._port.profile
+        beacon, start, plan = Beacon(own.x, own.y, own.energy), port.now(), beacon_times(port)
+
+        def send(beam: Beam | None = None) -> None:
+            if beam:
+                self.transmit(beam, beacon)
+            if upcoming := next(plan, None):
+                port.call_later(start + upcoming[0] - port.now(), partial(send, upcoming[1]))
+
+        send()
 
     def transmit(self, beam: Beam, message: Message) -> None:
         """Send one frame to whoever is in `beam`. Nothing acknowledges or repeats it."""

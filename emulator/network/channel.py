@@ -22,9 +22,9 @@ SLOT = 0.0001
 """The airtime of every frame in the collision model."""
 
 
-def link_delays(own: np.uint64, others: NDArray[np.uint64]) -> NDArray[np.float64]:
-    """The delays between a node and others, from their keys alone, by the SplitMix64 mixer."""
-    bits = own + others
+def link_delays(senders: NDArray[np.uint64], receivers: NDArray[np.uint64]) -> NDArray[np.float64]:
+    """The delays of links, from the keys of their ends alone, by the SplitMix64 mixer."""
+    bits = senders + receivers
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     uniform: NDArray[np.float64] = (bits >> np.uint64(11)) / 2**53

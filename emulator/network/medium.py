@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from heapq import heappush
+from itertools import chain, islice
 from typing import Any
 
 import msgspec
@@ -61,10 +62,9 @@ class Station:
         self._here: list[_Path] = []
 
     def connect(self, bearings: list[float], paths: list["_Path"]) -> None:
-        """Set the paths to the stations in range, which come in order of bearing."""
-        self._here = [path for path in paths if not path[0]]
-        self._bearings = [b for b, path in zip(bearings, paths, strict=True) if path[0]]
-        self._paths = [path for path in paths if path[0]]
+        """Set the paths in order of bearing, which is negative for those at this very spot."""
+        here = bisect_left(bearings, 0.0)
+        self._here, self._bearings, self._paths = paths[:here], bearings[here:], paths[here:]
 
     def audience(self, beam: Beam) -> list["_Path"]:
         """The paths to the stations inside `beam`."""
@@ -99,6 +99,30 @@ _Path = tuple[float, float, Station]
 """The distance and the delay to a station."""
 
 
+def _connect(stations: list[Station], scenario: Scenario, seed: int) -> None:
+    """Work out the paths of all links at once, and hand each station its own."""
+    near = [others for _, others in within_reach(scenario)]
+    counts = [len(others) for others in near]
+    senders = np.repeat(np.arange(len(near)), counts)
+    receivers = np.fromiter(chain.from_iterable(near), np.intp, len(senders))
+    points = positions(scenario.nodes)
+    dx, dy = (points[receivers] - points[senders]).T
+    distances, bearings = np.hypot(dx, dy), np.degrees(np.arctan2(dy, dx)) % FULL_CIRCLE
+    bearings[distances == 0] = -1.0
+    keys = np.array([derive(seed, "delay", station.id) for station in stations], dtype=np.uint64)
+    delays = link_delays(keys[senders], keys[receivers])
+    order = np.lexsort((bearings, senders))
+    sorted_bearings = iter(bearings[order].tolist())
+    paths = zip(
+        distances[order].tolist(),
+        delays[order].tolist(),
+        map(stations.__getitem__, receivers[order].tolist()),
+        strict=True,
+    )
+    for station, count in zip(stations, counts, strict=True):
+        station.connect(list(islice(sorted_bearings, count)), list(islice(paths, count)))
+
+
 class Medium:
     """Owns the true positions. Checks each beam, counts each frame, and schedules who hears it."""
 
@@ -111,21 +135,7 @@ class Medium:
         stations = [Station(node, clock, journal) for node in scenario.nodes]
         self.stations = {station.id: station for station in stations}
 
-        points = positions(scenario.nodes)
-        keys = np.array([derive(seed, "delay", id) for id in self.stations], dtype=np.uint64)
-        for own, (_, near) in enumerate(within_reach(scenario)):
-            others = np.array(near, dtype=np.intp)
-            dx, dy = (points[others] - points[own]).T
-            bearings = np.degrees(np.arctan2(dy, dx)) % FULL_CIRCLE
-            order = np.argsort(bearings, kind="stable")
-            others = others[order]
-            paths = zip(
-                np.hypot(dx, dy)[order].tolist(),
-                link_delays(keys[own], keys[others]).tolist(),
-                [stations[index] for index in others.tolist()],
-                strict=True,
-            )
-            stations[own].connect(bearings[order].tolist(), list(paths))
+        _connect(stations, scenario, seed)
 
     def transmit(self, beam: Beam, frame: Frame) -> None:
         """Send an agent's frame."""

@@ -85,7 +85,8 @@ def parse_document(data: object) -> Document:
         data = {"format": FORMAT, **data}
         if data["format"] != FORMAT:
             raise InputError(
-                f"the scenario has format {data['format']!r}, but this version reads the number {FORMAT}"
+                f"the scenario has format {data['format']!r},"
+                f" but this version reads the number {FORMAT}"
             )
     try:
         return msgspec.convert(data, Document)

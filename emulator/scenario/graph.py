@@ -14,6 +14,7 @@ Graph = dict[str, list[Neighbour]]
 """For each node, the nodes that one of its beams can cover: nearest first, then by id."""
 
 MOST_LINKS = 10_000_000
+_QUERIES_AT_ONCE = 64
 
 
 def positions(nodes: Sequence[Node]) -> NDArray[np.float64]:
@@ -32,10 +33,12 @@ def within_reach(scenario: Scenario) -> Iterator[tuple[Node, list[int]]]:
         raise InputError(
             f"the network has {links:,} links, and the limit is {MOST_LINKS:,}; lower --p-max"
         )
-    for own, node in enumerate(scenario.nodes):
-        near = index.query_ball_point(points[own], reach[own], return_sorted=True)
-        near.remove(own)
-        yield node, near
+    for start in range(0, len(points), _QUERIES_AT_ONCE):
+        part = slice(start, start + _QUERIES_AT_ONCE)
+        answers = index.query_ball_point(points[part], reach[part], return_sorted=True)
+        for own, near in enumerate(answers, start):
+            near.remove(own)
+            yield scenario.nodes[own], near
 
 
 def build_graph(scenario: Scenario) -> Graph:

@@ -6,7 +6,7 @@ from emulator import InputError, generate, run, solve, verify
 from emulator.experiments.outcome import agreed_tree
 from emulator.network.events import Noted
 from emulator.network.journal import Journal
-from tests.networks import awkward, network
+from tests.networks import awkward
 
 
 def test_it_comes_near_the_optimum_where_emblm_does_not():
