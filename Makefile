@@ -24,6 +24,9 @@ lint: $(VENV)/.lint
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks.$(or $(B),messages)
 
+picture: $(VENV)/.base
+	$(BIN)/python docs/images/remake.py
+
 topologies: $(VENV)/.base
 	$(BIN)/beamcast generate --nodes 20 --seed 3 -o topologies/paper-20.json
 	$(BIN)/beamcast generate --nodes 100 --group 25 --p-min 0.1 --seed 1 -o topologies/multicast-100.json

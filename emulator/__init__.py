@@ -20,26 +20,42 @@ if TYPE_CHECKING:
     from emulator.experiments.compare import compare
     from emulator.experiments.run import run
     from emulator.experiments.solve import solve
+    from emulator.network.mqtt.transport import Mqtt
     from emulator.network.trace import read_trace
+    from emulator.oracle.interference.auxiliary import auxiliary_graph
+    from emulator.oracle.interference.mcst import db_mcst, mcst
     from emulator.oracle.verify import verify
     from emulator.result import RunResult, SolveResult, Tree, load_result
+    from emulator.scenario.document import save
     from emulator.scenario.faults import Crash, Faults, LinkLoss, Partition
     from emulator.scenario.generate import generate
-    from emulator.scenario.load import load
+    from emulator.scenario.generate_switched import generate_switched
+    from emulator.scenario.load import from_networkx, load
     from emulator.scenario.model import Node, Scenario
+    from emulator.views.export import to_networkx
+    from emulator.views.monitor import replay, watch_run
+    from emulator.views.plots import formation_gif, plot_sequence, plot_tree, save_figure
 
 _HOMES = {
     "experiments.check": ["check"],
     "experiments.compare": ["compare"],
     "experiments.run": ["run"],
     "experiments.solve": ["solve"],
+    "network.mqtt.transport": ["Mqtt"],
     "network.trace": ["read_trace"],
+    "oracle.interference.auxiliary": ["auxiliary_graph"],
+    "oracle.interference.mcst": ["db_mcst", "mcst"],
     "oracle.verify": ["verify"],
     "result": ["RunResult", "SolveResult", "Tree", "load_result"],
+    "scenario.document": ["save"],
     "scenario.faults": ["Crash", "Faults", "LinkLoss", "Partition"],
     "scenario.generate": ["generate"],
-    "scenario.load": ["load"],
+    "scenario.generate_switched": ["generate_switched"],
+    "scenario.load": ["from_networkx", "load"],
     "scenario.model": ["Node", "Scenario"],
+    "views.export": ["to_networkx"],
+    "views.monitor": ["replay", "watch_run"],
+    "views.plots": ["formation_gif", "plot_sequence", "plot_tree", "save_figure"],
 }
 
 __all__ = [
@@ -47,6 +63,7 @@ __all__ = [
     "Faults",
     "InputError",
     "LinkLoss",
+    "Mqtt",
     "Node",
     "Partition",
     "ProtocolError",
@@ -55,15 +72,28 @@ __all__ = [
     "SolveResult",
     "Tree",
     "__version__",
+    "auxiliary_graph",
     "check",
     "compare",
+    "db_mcst",
+    "formation_gif",
+    "from_networkx",
     "generate",
+    "generate_switched",
     "load",
     "load_result",
+    "mcst",
+    "plot_sequence",
+    "plot_tree",
     "read_trace",
+    "replay",
     "run",
+    "save",
+    "save_figure",
     "solve",
+    "to_networkx",
     "verify",
+    "watch_run",
 ]
 
 

@@ -158,6 +158,7 @@ class SolveResult(Result, frozen=True, kw_only=True):
     """The result of a central algorithm.
 
     Attributes:
+        options: The limits and settings that it was given, such as `max_hops`.
         value: The tree's value on the objective, which is what `bound` bounds.
         proved: Whether the tree is proved optimal, or it is proved that none exists.
         bound: The value of the objective that no tree can beat, if the algorithm gives one.
@@ -166,6 +167,7 @@ class SolveResult(Result, frozen=True, kw_only=True):
     """
 
     algorithm: str
+    options: dict[str, Any]
     value: float | None
     proved: bool
     bound: float | None

@@ -1,6 +1,5 @@
 """Where results go: JSON or a summary on standard output, and notes on standard error."""
 
-import os
 import sys
 from collections.abc import Iterable
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from emulator.errors import InputError
+from emulator.files import write_file
 
 if TYPE_CHECKING:
     from emulator.result import RunResult, SolveResult
@@ -41,20 +41,8 @@ def write(text: str, path: Path | None = None) -> None:
         sys.stdout.flush()
         sys.stdout.buffer.write(text.encode())
         sys.stdout.buffer.flush()
-        return
-    try:
-        if path.exists() and not path.is_file():  # A device or a pipe cannot be replaced.
-            path.write_bytes(text.encode())
-            return
-        target = path.resolve()
-        draft = target.with_name(f".{target.name}.{os.getpid()}")
-        try:
-            draft.write_bytes(text.encode())
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
+    else:
+        write_file(text.encode(), path)
 
 
 def refuse_overwrite(output: Path | None, *inputs: Path) -> None:

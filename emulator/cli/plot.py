@@ -89,11 +89,11 @@ def plot(
     faults: FaultFlags,
 ) -> None:
     """Draw a tree, its formation or its messages, or export the tree."""
+    from emulator.files import write_file
     from emulator.network.trace import DamagedTrace
     from emulator.views import plots
     from emulator.views.convergence import convergence
     from emulator.views.export import to_graphml
-    from emulator.views.plots.files import write_file
 
     paths = output or [Path(f"{file.stem}.svg")]
     sequence = sequence or span != SpanFlags()

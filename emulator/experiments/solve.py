@@ -72,6 +72,7 @@ def solve(
         **tree_figures(scenario, tree, assessment),
         objective=objective,
         algorithm=algorithm,
+        options=problem.options(),
         value=None if assessment.violations else finite(goal.value(scenario, tree)),
         reasons=_reasons(problem, objective, solution, assessment.unreached),
         violations=assessment.violations,

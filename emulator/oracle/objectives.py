@@ -7,12 +7,10 @@ from dataclasses import dataclass
 
 from emulator.errors import InputError, unknown
 from emulator.oracle import energy, interference, lifetime
-from emulator.oracle.problem import Algorithm, Problem, Solution
+from emulator.oracle.problem import OPTIONS, Algorithm, Problem, Solution
 from emulator.oracle.verify import verify
 from emulator.result import Tree
 from emulator.scenario.model import Scenario
-
-_OPTIONS = ("solver", "export", "max_hops", "max_delay", "iterations", "tolerances", "bound_ratios")
 
 
 @dataclass(frozen=True)
@@ -43,7 +41,7 @@ class Objective:
     def solve(self, name: str, problem: Problem) -> Solution:
         """Run one of the algorithms. Refuses an option that it would ignore."""
         algorithm = self.algorithm(name)
-        for option in _OPTIONS:
+        for option in OPTIONS:
             if getattr(problem, option) is not None and option not in algorithm.options:
                 takers = [n for n, a in self.algorithms.items() if option in a.options]
                 raise InputError(

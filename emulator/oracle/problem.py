@@ -16,6 +16,9 @@ from nodes.antenna.cover import Cover
 Progress = Callable[[float | None, float | None], None]
 """Told the value of the best tree so far and the bound, whenever either improves."""
 
+OPTIONS = ("solver", "export", "max_hops", "max_delay", "iterations", "tolerances", "bound_ratios")
+"""The fields of a `Problem` that only some algorithms take."""
+
 
 @dataclass
 class Problem:
@@ -50,6 +53,11 @@ class Problem:
     @cached_property
     def graph(self) -> Graph:
         return build_graph(self.scenario)
+
+    def options(self) -> dict[str, Any]:
+        """Those of the optional settings that are given and can change the answer."""
+        given = {name: getattr(self, name) for name in OPTIONS if name != "export"}
+        return {name: value for name, value in given.items() if value is not None}
 
     @property
     def time_left(self) -> float:

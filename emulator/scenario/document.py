@@ -5,12 +5,14 @@ Every reader yields a `Document`; `emulator.scenario.complete` turns one into a 
 
 import re
 from collections import Counter
+from os import PathLike
 from typing import Any
 
 import msgspec
 from msgspec import Struct
 
 from emulator.errors import InputError, unknown
+from emulator.files import write_file
 from emulator.scenario.faults import Crash, Faults, LinkLoss, Partition
 from emulator.scenario.model import Link, LinkTraffic, Scenario
 from nodes.antenna.radio import Radio, Sector
@@ -140,6 +142,11 @@ def to_json(scenario: Scenario) -> str:
         else:
             lines.append(f'  "{key}": {compact(value)}')
     return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def save(scenario: Scenario, path: str | PathLike[str]) -> None:
+    """Write a format 1 file."""
+    write_file(to_json(scenario).encode(), path)
 
 
 def _fields(radio: Radio, names: list[str]) -> RadioFields:

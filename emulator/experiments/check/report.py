@@ -13,6 +13,7 @@ from msgspec import Struct
 
 from emulator.errors import InputError
 from emulator.experiments.check.trial import Property, Subject, Trial, examine
+from emulator.files import write_file
 from emulator.network.events import Event, Sent
 from emulator.network.protocols import protocol_name
 from emulator.scenario.document import Document, to_document, to_json
@@ -164,9 +165,9 @@ def _save(text: str, protocol: str, folder: Path) -> Path:
     path = folder / f"failure-{stem}-{hashlib.sha256(text.encode()).hexdigest()[:8]}.json"
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        path.write_text(text, encoding="utf-8")
     except OSError as error:
         raise InputError(f"cannot save the failure as {path}: {error.strerror}") from None
+    write_file(text.encode(), path)
     return path
 
 

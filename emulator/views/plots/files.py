@@ -10,6 +10,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from emulator.errors import InputError, unknown
+from emulator.files import write_file
 from emulator.views.plots.style import paper_style
 from emulator.views.traces import FilePath
 
@@ -41,10 +42,3 @@ def figure_bytes(figure: Figure, suffix: str, dpi: int = 200) -> bytes:
 def save_figure(figure: Figure, path: FilePath, dpi: int = 200) -> None:
     """Write a .svg, .png or .pdf file, with fonts embedded as publishers want them."""
     write_file(figure_bytes(figure, Path(path).suffix.lower(), dpi), path)
-
-
-def write_file(content: bytes, path: FilePath) -> None:
-    try:
-        Path(path).write_bytes(content)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None

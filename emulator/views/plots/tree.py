@@ -98,6 +98,8 @@ def _best(
             alive,
             objective=objective,
             tolerances=(used[0], used[1]) if used[0] and used[1] else None,
+            max_hops=result.options.get("max_hops"),
+            max_delay=result.options.get("max_delay"),
             time_limit=time_limit,
             progress=progress,
         )
