@@ -57,7 +57,8 @@ def proofs(nodes: int, limit: float, share: float, samples: int, seed: int) -> b
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
     print(
-        f"{nodes} nodes: {proved} of {len(seconds)} proved in {limit:g} s ({by_omega_0} by omega_0);"
+        f"{nodes} nodes: {proved} of {len(seconds)} proved in {limit:g} s"
+        f" ({by_omega_0} by omega_0);"
         f" CPU median {statistics.median(seconds):.3f} s, most {max(seconds):.2f} s;"
         f" peak so far {megabytes:.0f} MB"
     )

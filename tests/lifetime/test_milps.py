@@ -58,3 +58,16 @@ def test_a_model_too_large_is_refused_before_it_is_built(algorithm, monkeypatch)
     monkeypatch.delattr(flows, "Model")
     with pytest.raises(InputError, match=r"coefficients or more.*'optimal'"):
         solve(generate(500), algorithm)
+
+
+@both_milps
+def test_a_zero_optimum_is_told_from_a_tiny_one(algorithm):
+    result = solve(network([(0, 0), (0, 0), (1, 0)], "b", energy=1e12), algorithm)
+    assert result.proved and result.ok and result.lifetime is None
+
+
+@both_milps
+def test_an_export_that_time_cut_short_is_reported(algorithm, tmp_path):
+    result = solve(generate(5), algorithm, export=tmp_path / "model.lp", time_limit=1e-9)
+    assert not result.proved and set(result.reasons.values()) == {"timeout"}
+    assert "model.lp was not written" in result.notes[-1]

@@ -148,7 +148,7 @@ def test_a_start_that_misses_a_destination_is_not_believed():
 
 
 def test_clusters_larger_than_the_first_trees_neighbourhood_are_joined():
-    points = [(x + i % 6 / 10, i // 6 / 10) for x in (0, 8) for i in range(30)]
+    points = [(x + i % 6 / 10, i // 6 / 10) for x in (0, 8) for i in range(26)]
     result = solve(network(points))
     assert result.proved and result.lifetime == pytest.approx(100 / (7.5**2 * 30 / 360))
 

@@ -17,7 +17,6 @@ from emulator.oracle.solver import (
     Expression,
     Model,
     Outcome,
-    OutOfTime,
     Variable,
     check_deadline,
     check_options,
@@ -75,11 +74,25 @@ def solve_flows(problem: Problem, name: str, formulation: type[Formulation]) -> 
     standing = Standing(problem)
     with standing.anytime():
         nodes = _discretize(standing, name, formulation)
-        unit = omega_0(problem.scenario, standing.graph)
-        unit = unit if 0 < unit < math.inf else 1.0
+        unit = _unit(standing)
         while _solve(standing, name, nodes, unit):
             unit *= HEAVIEST
+    if problem.export and "model" not in standing.details:
+        standing.notes.append(f"{problem.export} was not written, as the model was not finished")
     return standing.solution()
+
+
+def _unit(standing: Standing) -> float:
+    """A weight that makes the optimum 1 or a little more: omega_0, or else the lightest link."""
+    floor = omega_0(standing.scenario, standing.graph)
+    if 0 < floor < math.inf:
+        return floor
+    weights = (
+        node.radio.link_power(other) / node.energy
+        for id, node in standing.scenario.profiles.items()
+        for other in standing.graph[id]
+    )
+    return min(filter(None, weights), default=1.0)
 
 
 def _discretize(standing: Standing, name: str, formulation: type[Formulation]) -> list[Formulation]:
@@ -118,17 +131,24 @@ def _solve(standing: Standing, name: str, nodes: list[Formulation], unit: float)
         standing.offer_beams({node.node.id: node.read(outcome) for node in nodes})
     bound = math.inf if outcome.status == "infeasible" else (outcome.bound or 0.0) * unit
     floor = min(bound, horizon)
-    if outcome.status == "optimal" and standing.weight <= floor * SOLVER_PRECISION:
-        floor = standing.weight
-    elif outcome.status != "infeasible":
-        floor /= SOLVER_PRECISION
-    proof = "the MILP was solved with no gap" if floor < math.inf else "the MILP is infeasible"
-    standing.raise_floor(floor, proof)
-    if outcome.status == "stopped":
-        raise KeyboardInterrupt if outcome.interrupted else OutOfTime
-    if not standing.settled and bound <= horizon:
-        standing.notes.append("the solver's optimum is not precise enough to count as a proof")
-    return not standing.settled and bound > horizon
+    if outcome.status == "optimal" and _agree(standing.weight, floor):
+        standing.raise_floor(standing.weight, "the MILP was solved with no gap")
+    elif floor == standing.weight == math.inf:
+        standing.raise_floor(floor, "the MILP is infeasible")
+    elif floor / SOLVER_PRECISION <= standing.weight:
+        standing.raise_floor(floor / SOLVER_PRECISION, "the tree meets the MILP's bound")
+    if outcome.interrupted:
+        raise KeyboardInterrupt
+    if standing.settled:
+        return False
+    check_deadline(problem.deadline)
+    if bound <= horizon:
+        standing.notes.append("the solver ended with no proof that the verifier can confirm")
+    return bound > horizon
+
+
+def _agree(verified: float, claimed: float) -> bool:
+    return verified <= claimed * SOLVER_PRECISION and claimed <= verified * SOLVER_PRECISION
 
 
 def _write(model: Model, standing: Standing, nodes: list[Formulation], unit: float) -> bool:

@@ -97,8 +97,7 @@ class Standing:
                 id for id, weight in weights if 0 < self.weight <= weight * SAME_WEIGHT
             )
         proof = self.proof if self.settled else None
-        notes = () if self.settled else tuple(self.notes)
-        return Solution(self.tree, self.settled, self._bound(), proof, details, notes)
+        return Solution(self.tree, self.settled, self._bound(), proof, details, tuple(self.notes))
 
     def _weights(self, tree: Tree) -> dict[str, float]:
         return {
