@@ -1,13 +1,16 @@
 """The medium and the workers without a broker. Every step and report still passes through JSON."""
 
+import json
 import random
 
+import msgspec
 from msgspec.structs import replace
 
 from emulator.network.channel import link_settings
 from emulator.network.mqtt.windows import Conductor
 from emulator.network.mqtt.wire import decode, encode
 from emulator.network.mqtt.worker import Worker
+from emulator.result import Messages
 
 
 class InMemory:
@@ -48,5 +51,9 @@ class InMemory:
 
 
 def comparable(result):
-    """All of a result but what is allowed to differ between transports."""
-    return replace(result, timing={}, transport="")
+    """All of a result but what is allowed to differ between transports.
+
+    Simultaneous frames can be summed in another order, so control energy is cut to 12 digits.
+    """
+    counts = json.loads(encode(result.messages), parse_float=lambda x: float(f"{float(x):.12g}"))
+    return replace(result, timing={}, transport="", messages=msgspec.convert(counts, Messages))

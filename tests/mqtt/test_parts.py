@@ -8,6 +8,7 @@ from itertools import islice
 import paho.mqtt.client as mqtt
 import paho.mqtt.publish
 import pytest
+from msgspec.structs import replace
 
 from emulator import InputError, ProtocolError, generate, run
 from emulator.network.events import Ended
@@ -86,7 +87,7 @@ def test_junk_is_dropped_and_counted(broker, pool):
     pool.submit(host, EMBLM, EVERY, address, "test")
     result = serve(address, listeners=[once(under_way, litter)])
     assert result.notes == ["Malformed or oversized payloads dropped: 4."]  # The last one twice.
-    assert (result.tree, result.messages) == (simulated().tree, simulated().messages)
+    assert comparable(replace(result, notes=[])) == simulated()
 
 
 def test_a_lost_step_or_report_is_asked_for_again(embedded, pool, monkeypatch):

@@ -5,10 +5,11 @@ import signal
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import msgspec
 import pytest
 from msgspec.structs import replace
 
-from emulator import Crash, Faults, InputError, generate, run
+from emulator import Crash, Faults, InputError, RunResult, generate, run
 from emulator.network.events import Crashed, Noted
 from emulator.network.mqtt.transport import Mqtt
 from nodes import MBLM
@@ -34,7 +35,8 @@ def test_the_command_gives_the_result_of_the_virtual_clock():
     simulated = beamcast(*flags).json
     outcome = beamcast(*flags, "--transport", "mqtt", "--processes", 2)
     assert (outcome.status, outcome.json["transport"]) == (0, "mqtt")
-    assert outcome.json | {"transport": "sim", "timing": simulated["timing"]} == simulated
+    results = [comparable(msgspec.convert(data, RunResult)) for data in (outcome.json, simulated)]
+    assert results[0] == results[1]
 
 
 def test_two_emulations_share_a_broker_and_odd_ids_do_no_harm(broker):
@@ -69,7 +71,10 @@ def test_a_killed_process_is_a_crash_of_its_nodes(broker):
     assert (result.ending, result.reasons) == ("finished", {"n1": "crashed", "n4": "crashed"})
     assert result.notes[0].startswith("The process of the nodes 'n1', 'n4' died")
     planned = run(scenario, oracle=False, faults=Faults(crashes=crashes))
-    assert (result.tree, result.messages) == (planned.tree, planned.messages)
+    assert (result.tree, comparable(result).messages) == (
+        planned.tree,
+        comparable(planned).messages,
+    )
 
 
 def test_a_broker_that_restarts_changes_nothing(broker):

@@ -100,6 +100,7 @@ def test_a_dead_process_is_exactly_a_crash(time):
     killed = run(scenario, oracle=False, transport=transport)
     [(when, [victim])] = transport.conductor.deaths
     planned = run(scenario, oracle=False, faults=Faults(crashes=(Crash(victim, when),)))
+    killed, planned = comparable(killed), comparable(planned)
     assert killed.ending == "finished"
     assert (killed.tree, killed.messages, killed.reasons, killed.violations) == (
         planned.tree,
