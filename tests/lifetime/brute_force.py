@@ -5,6 +5,7 @@ from functools import cache
 from itertools import combinations
 
 
+@cache
 def best_lifetime(scenario):
     """The longest lifetime of any tree: infinite if it spends nothing, None if there is no tree."""
     nodes = scenario.by_id

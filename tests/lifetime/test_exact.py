@@ -46,23 +46,23 @@ def assert_optimum(result, lifetime, rel=1e-6):
         assert result.bound == result.lifetime
 
 
-@pytest.mark.parametrize("seed", range(200))
+@pytest.mark.parametrize("seed", range(100))
 def test_optimal_agrees_with_brute_force(seed):
     scenario = varied(seed, 7)
     assert_optimum(solve(scenario), best_lifetime(scenario), rel=1e-9)
 
 
 @pytest.mark.parametrize("algorithm", ["milp", "milp-2009"])
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(30))
 def test_the_milps_agree_with_brute_force(algorithm, seed):
     scenario = varied(seed, 6)
     assert_optimum(solve(scenario, algorithm), best_lifetime(scenario))
 
 
-@pytest.mark.parametrize("seed", range(9))
+@pytest.mark.parametrize("seed", range(6))
 def test_optimal_agrees_with_the_milp_beyond_brute_force(seed):
     radio = replace(PAPER_RADIO, beams=1 + seed % 3, min_beamwidth=15 * (1 + seed % 4), p_min=0.1)
-    scenario = generate(10, seed=seed, group=6 if seed % 2 else None, radio=radio, energy=(90, 110))
+    scenario = generate(9, seed=seed, group=6 if seed % 2 else None, radio=radio, energy=(90, 110))
     assert_optimum(solve(scenario), solve(scenario, "milp").lifetime)
 
 

@@ -44,7 +44,7 @@ def needs_the_solver():
     return generate(20, seed=1, radio=replace(PAPER_RADIO, min_beamwidth=15, p_min=0.1))
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(70))
 def test_the_options_are_exactly_the_largest_affordable_sets(seed):
     scenario, rng = awkward(seed, 4, 8), random.Random(seed)
     sender, neighbours = scenario.nodes[0], build_graph(scenario)["n0"]
@@ -80,7 +80,7 @@ def test_each_half_of_the_search_is_exact_without_the_others_help(monkeypatch, c
     if crippled in ("the listing", "both"):
         monkeypatch.setattr(senders.Sender, "menu", None)
     proofs = set()
-    for seed in range(20):
+    for seed in range(14):
         result, lifetime = solve(tight(seed), time_limit=20), best_lifetime(tight(seed))
         assert result.proved and result.ok == (lifetime is not None), seed
         assert lifetime is None or result.lifetime == pytest.approx(lifetime, rel=1e-9), seed

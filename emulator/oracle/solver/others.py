@@ -74,7 +74,8 @@ def solve(
     sense, problem.sense = problem.sense, pulp.LpMinimize
     try:
         with contextlib.redirect_stdout(sys.stderr):
-            statistics = problem.solve(_configured(name, deadline))
+            solver = _configured(name, deadline)
+            statistics = problem.solve(solver)
     except KeyboardInterrupt:
         return Answer("stopped", interrupted=True)
     except pulp.PulpSolverError as error:
@@ -86,7 +87,11 @@ def solve(
         optimal = problem.sol_status == pulp.LpSolutionOptimal
         infeasible = statistics == pulp.LpStatusInfeasible
     else:
-        optimal = statistics.status == pulp.LpSolveStatus.Optimal
+        # PuLP 4 tells reaching the allowed gap from optimality, even where that gap is zero.
+        no_gap = solver.optionsDict.get("gapRel") == solver.optionsDict.get("gapAbs") == 0
+        optimal = statistics.status == pulp.LpSolveStatus.Optimal or (
+            no_gap and statistics.status == pulp.LpSolveStatus.GapLimit
+        )
         infeasible = statistics.status == pulp.LpSolveStatus.Infeasible
     in_time = time.monotonic() < deadline
     if infeasible:
