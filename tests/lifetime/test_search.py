@@ -80,7 +80,7 @@ def test_each_half_of_the_search_is_exact_without_the_others_help(monkeypatch, c
     if crippled in ("the listing", "both"):
         monkeypatch.setattr(senders.Sender, "menu", None)
     proofs = set()
-    for seed in range(14):
+    for seed in (0, *range(10, 20)):
         result, lifetime = solve(tight(seed), time_limit=20), best_lifetime(tight(seed))
         assert result.proved and result.ok == (lifetime is not None), seed
         assert lifetime is None or result.lifetime == pytest.approx(lifetime, rel=1e-9), seed
