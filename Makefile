@@ -22,7 +22,7 @@ lint: $(VENV)/.lint
 
 # One benchmark, as in `make bench B=engine`. docs/benchmarks.md lists them.
 bench: $(VENV)/.bench
-	$(BIN)/python -m benchmarks.$(or $(B),messages)
+	$(BIN)/python -m benchmarks.$(or $(B),messages) $(ARGS)
 
 picture: $(VENV)/.base
 	$(BIN)/python docs/images/remake.py

@@ -28,9 +28,9 @@ REASONS: dict[Reason, str] = {
     "one-way": "reachable only over one-way links, which protocols do not use",
     "stranded": "stranded: in range, but the greedy rule left no beam free for it",
     "crashed": "crashed",
-    "cut-off": "in range, but cut off by a fault or by the end of the run",
+    "cut-off": "in range, but missed in a run that had faults or ended early",
     "no-tree": "in range, but it is proved that no tree reaches every destination",
-    "timeout": "in range, but no tree was found within the time limit",
+    "timeout": "no tree was found within the time limit",
 }
 
 

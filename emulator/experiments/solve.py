@@ -88,10 +88,10 @@ def solve(
 def _reasons(
     problem: Problem, objective: str, solution: Solution, unreached: list[str]
 ) -> dict[str, Reason]:
-    if not unreached:
-        return {}
+    if not unreached or (solution.tree is None and not solution.proved):
+        return dict.fromkeys(unreached, "timeout")  # There is no time left to build the graph.
     in_range = reachable(_arcs(problem, objective), problem.scenario.source)
-    otherwise: Reason = "no-tree" if solution.proved else "stranded" if solution.tree else "timeout"
+    otherwise: Reason = "no-tree" if solution.proved else "stranded"
     return {id: otherwise if id in in_range else "out-of-range" for id in unreached}
 
 

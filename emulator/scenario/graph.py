@@ -1,6 +1,7 @@
 """Who can reach whom: the graph G(N, A) of a scenario. Only observers may look at it."""
 
-from collections.abc import Container, Iterator, Sequence
+import math
+from collections.abc import Container, Iterable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,13 +44,15 @@ def within_reach(scenario: Scenario) -> Iterator[tuple[Node, list[int]]]:
 
 def build_graph(scenario: Scenario) -> Graph:
     """All arcs of the scenario. An arc need not have a reverse if radios differ."""
-    graph: Graph = {}
-    for node, near in within_reach(scenario):
-        others = [scenario.nodes[index] for index in near]
-        seen = [Neighbour(o.id, *polar(o.x - node.x, o.y - node.y), o.energy) for o in others]
-        arcs = [other for other in seen if node.radio.link_power(other) < float("inf")]
-        graph[node.id] = sorted(arcs, key=lambda other: (other.distance, other.id))
-    return graph
+    return {node.id: arcs_from(node, scenario, near) for node, near in within_reach(scenario)}
+
+
+def arcs_from(node: Node, scenario: Scenario, indices: Iterable[int]) -> list[Neighbour]:
+    """Those of the nodes at `indices` that `node` can cover, in the order of a `Graph`."""
+    others = [scenario.nodes[index] for index in indices]
+    seen = [Neighbour(o.id, *polar(o.x - node.x, o.y - node.y), o.energy) for o in others]
+    arcs = [other for other in seen if node.radio.link_power(other) < math.inf]
+    return sorted(arcs, key=lambda other: (other.distance, other.id))
 
 
 def two_way(graph: Graph) -> Graph:

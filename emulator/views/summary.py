@@ -94,7 +94,7 @@ def _run_rows(result: RunResult) -> Iterator[Row]:
     if result.oracle:
         yield "Oracle", verdict_words(result.oracle), "bold"
         if limiting := result.oracle.details.get("limiting_nodes"):
-            yield "Limited by", _some(limiting)
+            yield "Its bottleneck", _some(limiting)
     if rounds := [f"{n} {phase}" for phase, n in result.rounds.items() if phase != "data"]:
         yield "Rounds", ", ".join(rounds)
     if result.attempts > 1:

@@ -11,8 +11,8 @@ import numpy as np
 
 from emulator.oracle.problem import Problem
 from emulator.oracle.solver import check_deadline
-from emulator.scenario.graph import Graph, positions, within_reach
-from nodes.antenna.radio import FULL_CIRCLE, Neighbour, polar
+from emulator.scenario.graph import Graph, arcs_from, positions, within_reach
+from nodes.antenna.radio import FULL_CIRCLE, Neighbour
 
 
 class TimedGraph(Graph):
@@ -62,10 +62,7 @@ class TimedGraph(Graph):
                     near[i] for i in order[distances[order] <= 1.001 * area ** (1 / radio.alpha)]
                 ]
                 whole &= len(kept) == len(near)
-            others = (nodes[index] for index in kept)
-            seen = (Neighbour(o.id, *polar(o.x - node.x, o.y - node.y), o.energy) for o in others)
-            arcs = [other for other in seen if radio.link_power(other) < math.inf]
-            self[node.id] = sorted(arcs, key=lambda other: (other.distance, other.id))
+            self[node.id] = arcs = arcs_from(node, self._problem.scenario, kept)
             count += len(arcs)
             yield count
         self.whole = whole
