@@ -4,7 +4,6 @@ import contextlib
 import re
 import signal
 import threading
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -15,12 +14,12 @@ from emulator.cli.flags import (
     ProtocolName,
     ScenarioFile,
     ScenarioFlags,
-    Seed,
     Settings,
     parse_settings,
     with_flag_groups,
 )
-from emulator.cli.output import refuse_overwrite, show_result
+from emulator.cli.output import show_result
+from emulator.cli.run import RunFlags
 from emulator.cli.transport import BrokerFlags, Reliable
 from emulator.cli.watch import Ascii, Hold, Speed
 from emulator.errors import InputError
@@ -45,16 +44,8 @@ def broker(
 def medium(
     file: ScenarioFile,
     *,
-    protocol: ProtocolName = "emblm",
-    settings: Settings = None,
-    seed: Seed = 0,
+    running: RunFlags,
     as_json: Json = False,
-    oracle: Annotated[bool, Option(help="Have the oracle judge the tree.")] = True,
-    time_limit: Annotated[float, Option(metavar="SECONDS", help="For the oracle.")] = 10.0,
-    trace: Annotated[Path | None, Option(metavar="FILE", help="Record every event.")] = None,
-    max_events: Annotated[
-        int | None, Option(metavar="N", help="Stop a protocol that goes on for ever.")
-    ] = None,
     monitors: Annotated[int, Option(metavar="N", min=0, help="Wait for N monitors.")] = 0,
     reliable: Reliable = False,
     where: BrokerFlags,
@@ -62,27 +53,14 @@ def medium(
     faults: FaultFlags,
 ) -> None:
     """Be the channel for `node` processes over MQTT, and report the result as `run` does."""
-    from emulator.experiments.run import run
     from emulator.network.mqtt.service import MediumService
 
     _stop_on_request()
-    refuse_overwrite(trace, file, Path(protocol))
-    scenario = reading.load(file)
+    start = running.prepare(file, reading, faults)
     with MediumService(
         where.address(), where.run, reliable=reliable, monitors=monitors, patience=where.patience
     ) as service:
-        result = run(
-            scenario,
-            protocol,
-            seed=seed,
-            faults=faults.over(scenario.faults),
-            options=parse_settings(settings),
-            oracle=oracle,
-            time_limit=time_limit,
-            max_events=max_events,
-            trace=trace,
-            transport=service,
-        )
+        result = start(transport=service)
     show_result(result, as_json)
 
 

@@ -1,8 +1,9 @@
 """`beamcast run`."""
 
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
@@ -21,42 +22,57 @@ from emulator.cli.output import refuse_overwrite, show_result
 from emulator.cli.transport import TransportFlags
 from emulator.cli.watch import WatchFlags
 
+if TYPE_CHECKING:
+    from emulator.result import RunResult
+
+
+@dataclass(frozen=True)
+class RunFlags:
+    """What to emulate and how to judge it, whatever the transport."""
+
+    protocol: ProtocolName = "emblm"
+    settings: Settings = None
+    seed: Seed = 0
+    oracle: Annotated[bool, Option(help="Have the oracle judge the tree.")] = True
+    time_limit: Annotated[float, Option(metavar="SECONDS", help="For the oracle.")] = 10.0
+    trace: Annotated[Path | None, Option(metavar="FILE", help="Record every event.")] = None
+    max_events: Annotated[
+        int | None, Option(metavar="N", help="Stop a protocol that goes on for ever.")
+    ] = None
+
+    def prepare(
+        self, file: Path, reading: ScenarioFlags, faults: FaultFlags
+    ) -> "partial[RunResult]":
+        """Read the scenario, and return the call that runs it."""
+        from emulator.experiments.run import run
+
+        refuse_overwrite(self.trace, file, Path(self.protocol))
+        scenario = reading.load(file)
+        return partial(
+            run,
+            scenario,
+            self.protocol,
+            seed=self.seed,
+            faults=faults.over(scenario.faults),
+            options=parse_settings(self.settings),
+            oracle=self.oracle,
+            time_limit=self.time_limit,
+            max_events=self.max_events,
+            trace=self.trace,
+        )
+
 
 @with_flag_groups
 def run(
     file: ScenarioFile,
     *,
-    protocol: ProtocolName = "emblm",
-    settings: Settings = None,
-    seed: Seed = 0,
+    running: RunFlags,
     as_json: Json = False,
-    oracle: Annotated[bool, Option(help="Have the oracle judge the tree.")] = True,
-    time_limit: Annotated[float, Option(metavar="SECONDS", help="For the oracle.")] = 10.0,
-    trace: Annotated[Path | None, Option(metavar="FILE", help="Record every event.")] = None,
-    max_events: Annotated[
-        int | None, Option(metavar="N", help="Stop a protocol that goes on for ever.")
-    ] = None,
     watching: WatchFlags,
     reading: ScenarioFlags,
     faults: FaultFlags,
     carrier: TransportFlags,
 ) -> None:
     """Emulate a distributed protocol, then have the oracle judge its tree."""
-    from emulator.experiments.run import run
-
-    refuse_overwrite(trace, file, Path(protocol))
-    scenario = reading.load(file)
-    start = partial(
-        run,
-        scenario,
-        protocol,
-        seed=seed,
-        faults=faults.over(scenario.faults),
-        options=parse_settings(settings),
-        oracle=oracle,
-        time_limit=time_limit,
-        max_events=max_events,
-        trace=trace,
-        transport=carrier.choose(),
-    )
+    start = partial(running.prepare(file, reading, faults), transport=carrier.choose())
     show_result(watching.follow(start, as_json), as_json)

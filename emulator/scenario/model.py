@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
 from msgspec import Struct, field
-from msgspec.structs import replace
+from msgspec.structs import force_setattr, replace
 
 from emulator.errors import InputError, unknown
 from emulator.scenario.faults import Faults
@@ -39,8 +39,10 @@ class Node(Struct, frozen=True):
     ranges: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
-        if not self.id:
-            raise InputError("a node's id is empty")
+        if not (isinstance(self.id, str) and self.id):
+            raise InputError(f"a node's id is {self.id!r}, but must be a string that is not empty")
+        for name in ("x", "y", "energy"):  # An int would make a beacon shorter than a float does.
+            force_setattr(self, name, float(getattr(self, name)))
         for name, value in (("x", self.x), ("y", self.y)):
             if not abs(value) <= LARGEST_COORDINATE:
                 raise InputError(
@@ -123,6 +125,8 @@ class Scenario(Struct, frozen=True, kw_only=True, dict=True):
     notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        for name in ("nodes", "destinations"):
+            force_setattr(self, name, tuple(getattr(self, name)))
         if not self.nodes:
             raise InputError("the scenario has no nodes")
         _refuse_repeats("node id", [node.id for node in self.nodes])

@@ -5,8 +5,10 @@ edges belong to it, within a tolerance that absorbs rounding and nothing else.
 """
 
 import math
+import operator
 
 from msgspec import Struct
+from msgspec.structs import force_setattr
 
 FULL_CIRCLE = 360.0
 ANGLE_TOLERANCE = 1e-9
@@ -16,6 +18,7 @@ RANGE_TOLERANCE = 1 + 1e-9
 POWER_TOLERANCE = 1 + 1e-12
 """Factor by which a beam may exceed `p_max`."""
 NARROWEST_BEAMWIDTH = 0.1
+_REAL_FIELDS = ("min_beamwidth", "max_beamwidth", "alpha", "p_min", "p_max", "rx_power", "overhead")
 
 
 class Neighbour(Struct, frozen=True, gc=False):
@@ -97,6 +100,10 @@ class Radio(Struct, frozen=True, kw_only=True):
     sectors: tuple[Sector, ...] = ()
 
     def __post_init__(self) -> None:
+        force_setattr(self, "beams", operator.index(self.beams))
+        for name in _REAL_FIELDS:  # Plain floats, also from ints and NumPy.
+            force_setattr(self, name, float(getattr(self, name)))
+        force_setattr(self, "sectors", tuple(self.sectors))
         limits = [
             ("beams", self.beams, 1, 1_000_000),
             ("min_beamwidth", self.min_beamwidth, NARROWEST_BEAMWIDTH, FULL_CIRCLE),

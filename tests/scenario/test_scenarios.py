@@ -1,9 +1,10 @@
 import json
 
+import numpy
 import pytest
 from msgspec.structs import replace
 
-from emulator import Crash, Faults, generate, load
+from emulator import Crash, Faults, Node, Scenario, generate, load, run
 from emulator.scenario.document import to_json
 from emulator.scenario.graph import build_graph, count_arcs
 from nodes import Radio
@@ -27,6 +28,18 @@ def test_a_written_scenario_reads_back_the_same(saved, seed):
     faults = Faults(loss=0.1, crashes=(Crash("n1", 1, 2),))
     scenario = replace(scenario, nodes=(*scenario.nodes[:-1], odd), faults=faults)
     assert load(saved(to_json(scenario))) == scenario
+
+
+def test_ints_lists_and_numpy_numbers_give_the_same_run_as_floats():
+    def traffic(number):
+        nodes = [
+            Node(id, number(x), number(0), number(9), Radio(p_max=number(5)))
+            for id, x in ("a1", "b3")
+        ]
+        result = run(Scenario(nodes=nodes, source="a", destinations=["b"]), oracle=False)
+        return replace(result, timing={}).to_json()
+
+    assert traffic(int) == traffic(float) == traffic(numpy.float64)
 
 
 def test_positions_alone_get_defaults_and_a_note(saved):
