@@ -52,7 +52,7 @@ def test_reproduce_prints_ours_beside_theirs_and_shares_runs(tmp_path):
     flags = ["reproduce", "guo2014-fig7", "-o", tmp_path, "--workers", 1]
     status, out, _ = beamcast(*flags, "--seeds", 3)
     assert status == 0
-    assert re.search(r"measured +[01]\.\d\d \[.*\n *printed[ *]+0\.74[ *]+0\.86\n", out)
+    assert re.search(r"ours +[01]\.\d\d \[.*\n *printed[ *]+0\.74[ *]+0\.86\n", out)
     assert [path.name for path in tmp_path.glob("*/*.png")] == ["figure-1.png"]
     assert "2 runs were taken" in beamcast(*flags, "--seeds", 2, "--plots", "none").err
 

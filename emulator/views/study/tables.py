@@ -79,7 +79,7 @@ def _table(filled: Filled) -> Iterator[RenderableType]:
         labels = list(map(text_of, stubs, point))
         cells = [line.get(heading) for heading in headings]
         ours = [_measured(cell, table.equals is not None) for cell in cells]
-        grid.add_row(*labels, *["measured"] * compared, *ours)
+        grid.add_row(*labels, *["ours"] * compared, *ours)
         if any(cell and cell.printed for cell in cells):
             theirs = [_printed(cell.printed) if cell and cell.printed else "" for cell in cells]
             grid.add_row(*[""] * len(labels), "printed", *theirs, style="dim")
