@@ -18,7 +18,7 @@ from emulator.experiments.study.tables import Cell, Filled
 from emulator.views.plots.files import rendering, save_figure
 from emulator.views.plots.style import GREY, INK
 from emulator.views.study.sheet import Sheet
-from emulator.views.study.words import label_of, name_of, regime_of, text_of
+from emulator.views.study.words import label_of, name_of, protocol_of, regime_of, text_of
 from emulator.views.text import printable
 
 _STYLE: Any = {
@@ -135,9 +135,10 @@ def _complexity_figures(report: Complexity) -> Iterator[tuple[str, Figure]]:
     """A row of panels for each regime: first the two claims, then each quantity phase by phase."""
     regimes = _grouped(report.growth, lambda growth: regime_of(growth.at["degree"]))
     phases = sorted(dict.fromkeys(g.phase for g in report.growth), key=lambda p: p == TOTAL)
+    protocols = [protocol_of(growth.at) for growth in report.growth]
 
     def figure(title: str, panels: list[tuple[str, str, str]]) -> Figure:
-        sheet = Sheet(title, len(regimes) * len(panels), len(panels))
+        sheet = Sheet(title, len(regimes) * len(panels), len(panels), protocols)
         wanted = itertools.product(regimes.items(), panels)
         for axes, ((regime, entries), (phase, quantity, against)) in zip(
             sheet.panels, wanted, strict=True
@@ -168,8 +169,7 @@ def _growth_panel(sheet: Sheet, axes: Axes, entries: list[Growth], against: str)
     drawn: list[tuple[float, float]] = []
     for growth in entries:
         if points := _points(growth, against):
-            label = label_of({name: v for name, v in growth.at.items() if name != "degree"})
-            sheet.series(axes, label, points)
+            sheet.series(axes, protocol_of(growth.at), points)
             drawn += [(x, estimate.mean) for x, estimate in points]
     if not drawn:
         axes.set_axis_off()

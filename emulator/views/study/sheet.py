@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -17,7 +17,7 @@ _MARKERS = "os^Dv<P>X"
 
 # In inches. Margins are fixed, because a layout engine takes several times as long as the drawing.
 _PANEL_WIDTH, _PANEL_HEIGHT = 2.2, 1.75
-_LEFT, _RIGHT, _ABOVE, _BELOW = 0.75, 0.15, 0.25, 0.5
+_LEFT, _RIGHT, _ABOVE, _BELOW = 0.85, 0.15, 0.25, 0.5
 _NARROWEST = 5.5
 _LINE, _LETTER, _KEY = 0.19, 0.068, 0.6
 
@@ -29,13 +29,14 @@ class Sheet:
         guides: Legend entries that are no series. They come last.
     """
 
-    def __init__(self, title: str, panels: int, columns: int) -> None:
+    def __init__(self, title: str, panels: int, columns: int, order: Iterable[str] = ()) -> None:
+        """The series in `order` get the first looks, so that several sheets can agree."""
         self._title, self._rows, self._columns = title, math.ceil(panels / columns), columns
         self._figure = Figure()
         self.panels = [self._figure.add_subplot(self._rows, columns, i + 1) for i in range(panels)]
         self.guides: dict[str, Any] = {}
         self._keys: dict[str, Any] = {}
-        self._numbers: dict[str, int] = {}
+        self._numbers = {label: number for number, label in enumerate(dict.fromkeys(order))}
 
     def series(
         self, axes: Axes, label: str, points: Sequence[tuple[float, Estimate]], joined: bool = True

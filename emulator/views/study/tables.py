@@ -14,8 +14,8 @@ from emulator.experiments.study.report import Report
 from emulator.experiments.study.tables import Cell, Comparison, Filled
 from emulator.views.study.words import (
     exponent_text,
-    label_of,
     name_of,
+    protocol_of,
     regime_of,
     rounded,
     text_of,
@@ -146,17 +146,13 @@ def _complexity(report: Complexity, seeds: int) -> Iterator[RenderableType]:
 def _by_phase(entries: list[Growth], figure: Callable[[Growth], str]) -> Table:
     phases: dict[tuple[str, str], dict[str, Growth]] = {}
     for growth in entries:
-        phases.setdefault((_protocol(growth.at), growth.phase), {})[growth.quantity] = growth
+        phases.setdefault((protocol_of(growth.at), growth.phase), {})[growth.quantity] = growth
     grid, previous = _grid(["protocol", "phase"], QUANTITIES), None
     for (protocol, phase), own in phases.items():
         figures = [figure(own[name]) if name in own else "-" for name in QUANTITIES]
         grid.add_row("" if protocol == previous else protocol, printable(phase), *figures)
         previous = protocol
     return grid
-
-
-def _protocol(at: dict[str, Any]) -> str:
-    return label_of({name: value for name, value in at.items() if name != "degree"})
 
 
 def _mean_at(growth: Growth, nodes: int) -> str:
@@ -170,7 +166,7 @@ def _claims(claims: list[Claim], seeds: int) -> Iterator[RenderableType]:
     grid = _grid(["regime", "protocol", "count"], headings)
     previous: list[str] = []
     for claim in sorted(claims, key=lambda claim: claim.at["degree"] or 0):
-        labels = [regime_of(claim.at["degree"]), _protocol(claim.at)]
+        labels = [regime_of(claim.at["degree"]), protocol_of(claim.at)]
         exponent = exponent_text(claim.exponent)
         if claim.exponent and claim.exponent.count < seeds:
             exponent += f" from {claim.exponent.count} seeds"

@@ -40,6 +40,11 @@ def label_of(at: Mapping[str, Any]) -> str:
     return ", ".join(filter(None, parts))
 
 
+def protocol_of(at: Mapping[str, Any]) -> str:
+    """A series of the complexity report, without its regime."""
+    return label_of({name: value for name, value in at.items() if name != "degree"})
+
+
 def regime_of(degree: float | None) -> str:
     return "fixed area" if degree is None else f"fixed degree {degree:g}"
 
