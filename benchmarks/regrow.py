@@ -41,7 +41,7 @@ def measure(nodes: int, networks: int, time_limit: float) -> list[tuple[float, f
             cost = after_discovery(result) / after_discovery(emblm)
             size = result.messages.bytes - result.messages.by_phase["discovery"].bytes
             size /= emblm.messages.bytes - emblm.messages.by_phase["discovery"].bytes
-            knows = result.details.get("source_proved_optimal", False)
+            knows = result.details.get("optimal_on_two_way_links", False)
             rows.setdefault(effort, []).append((cost, share, size, knows))
     print(f"{nodes} nodes, {len(rows[0.0])} networks; {unproved} judged against an unproved bound")
     for effort, found in rows.items():

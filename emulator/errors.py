@@ -1,7 +1,9 @@
 """The errors that beamcast reports to its user as a message and not as a traceback."""
 
 import difflib
+import operator
 from collections.abc import Iterable
+from typing import SupportsIndex
 
 
 class InputError(ValueError):
@@ -19,3 +21,17 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> str:
         return f"unknown {kind} {name!r}; did you mean {close[0]!r}?"
     listed = ", ".join(repr(name) for name in names[:12]) + (", ..." if len(names) > 12 else "")
     return f"unknown {kind} {name!r}; choose from {listed}"
+
+
+def whole_number(name: str, value: SupportsIndex) -> int:
+    """`value` as a plain int. NumPy's integers will do; 1.0 and "1" will not."""
+    try:
+        return operator.index(value)
+    except TypeError:
+        raise InputError(f"{name} is {value!r}, but must be a whole number") from None
+
+
+def require(name: str, value: object, kind: type, hint: str = "") -> None:
+    """Raise `InputError` unless an argument is of this kind."""
+    if not isinstance(value, kind):
+        raise InputError(f"{name} must be a {kind.__name__}, not a {type(value).__name__}{hint}")

@@ -26,7 +26,7 @@ Reason = Literal["out-of-range", "one-way", "stranded", "crashed", "cut-off", "n
 REASONS: dict[Reason, str] = {
     "out-of-range": "out of range: no chain of links leads there",
     "one-way": "reachable only over one-way links, which protocols do not use",
-    "stranded": "stranded: in range, but the greedy rule left no beam free for it",
+    "stranded": "stranded: in range, but left out, as when a greedy rule has no beam left for it",
     "crashed": "crashed",
     "cut-off": "in range, but missed in a run that had faults or ended early",
     "no-tree": "in range, but it is proved that no tree reaches every destination",

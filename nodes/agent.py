@@ -12,6 +12,8 @@ import inspect
 from collections.abc import Callable, Coroutine, Iterable
 from typing import Any, ClassVar, TypeVar
 
+import msgspec
+
 from nodes.antenna.radio import Beam, Neighbour
 from nodes.discovery import discovery_time
 from nodes.link import Link, Upcalls
@@ -25,11 +27,18 @@ M = TypeVar("M", bound=Message)
 F = TypeVar("F", bound=Callable[..., Any])
 
 
+def require_message_type(decorator: str, kind: object) -> None:
+    if not (isinstance(kind, type) and issubclass(kind, Message)):
+        raise TypeError(f"write @{decorator}(SomeMessage), with a class that extends Message")
+
+
 def on(kind: type[Message]) -> Callable[[F], F]:
     """Mark a method `(self, message, sender)` to be called for each message of this type.
 
     A coroutine that is already waiting for the message gets it too, but it is not kept for later.
     """
+
+    require_message_type("on", kind)
 
     def mark(method: F) -> F:
         if inspect.iscoroutinefunction(method):
@@ -45,12 +54,27 @@ def on(kind: type[Message]) -> Callable[[F], F]:
 
 def marked(cls: type, mark: str) -> dict[type[Message], Callable[..., Any]]:
     """The methods of `cls` that carry `mark`, by message type. An override inherits the mark."""
+    own = [m.__dict__[mark] for m in vars(cls).values() if mark in getattr(m, "__dict__", ())]
+    for kind in own:
+        if own.count(kind) > 1:
+            raise TypeError(f"{cls.__name__} has two methods for {kind.__name__}; it can have one")
     return {
         member.__dict__[mark]: getattr(cls, name)
         for base in reversed(cls.__mro__)
         for name, member in vars(base).items()
         if inspect.isfunction(member) and mark in member.__dict__
     }
+
+
+def ids_of(nodes: str | Iterable[str]) -> tuple[str, ...]:
+    """One id or several."""
+    return (nodes,) if isinstance(nodes, str) else tuple(nodes)
+
+
+def _plain_detail(value: Any) -> Any:
+    if hasattr(value, "tolist"):  # NumPy
+        return value.tolist()
+    raise TypeError(f"`details` must be JSON-ready, which a {type(value).__name__} is not")
 
 
 class Agent:
@@ -70,6 +94,9 @@ class Agent:
 
     def __init_subclass__(cls) -> None:
         cls._handlers = marked(cls, "handles")
+        for name in ("run", "build"):
+            if name in vars(cls) and not inspect.iscoroutinefunction(vars(cls)[name]):
+                raise TypeError(f"{cls.__name__}.{name} must be declared with `async def`")
 
     def __init__(self, port: Port) -> None:
         self._port = port
@@ -129,7 +156,7 @@ class Agent:
 
     def send(self, to: str | Iterable[str], message: Message) -> None:
         """Send to one or more neighbours. Each gets it exactly once, unless it is lost."""
-        self._link.send((to,) if isinstance(to, str) else tuple(to), message)
+        self._link.send(ids_of(to), message)
 
     def broadcast(self, message: Message) -> None:
         """Send to every neighbour, with the same promise as `send`."""
@@ -152,7 +179,7 @@ class Agent:
 
     async def collect(self, kind: type[M], senders: Iterable[str]) -> dict[str, M]:
         """Wait for one message from each of these neighbours. Those that are lost are left out."""
-        waiting = {id: None for id in senders if id not in self._link.lost}
+        waiting = {id: None for id in ids_of(senders) if id not in self._link.lost}
         if not waiting:
             return {}
         self._link.watch(waiting)
@@ -170,13 +197,14 @@ class Agent:
 
     def log(self, text: str) -> None:
         """Put a line in the trace and the monitor's event log."""
-        self.publish(Remark(text))
+        self.publish(Remark(str(text)))
 
     def finish(self, unreached: Iterable[str] = (), **details: Any) -> None:
         """At the source: end the run. `details` go into the result."""
         if not self.is_source:
             raise RuntimeError("only the source can finish")
-        self.publish(Finished(tuple(unreached), details))
+        plain = msgspec.json.decode(msgspec.json.encode(details, enc_hook=_plain_detail))
+        self.publish(Finished(tuple(unreached), plain))
 
     # Life cycle
 
@@ -187,14 +215,14 @@ class Agent:
         task.add_done_callback(self._tasks.pop)
         return task
 
-    def start(self) -> None:
+    def node_booted(self) -> None:
         """Called by the transport when the node boots."""
         self._held = []
         self.setup()
         self.spawn(self.run())
         asyncio.get_running_loop().call_soon(self._release)
 
-    def stop(self) -> None:
+    def node_halted(self) -> None:
         """Called by the transport when the node crashes or the run ends."""
         self._link.close()
         for task in self._tasks:
@@ -224,7 +252,7 @@ class Agent:
         self.neighbour_lost(id)
 
     def _attempt_began(self) -> None:
-        self.stop()
+        self.node_halted()
         self._mailbox = Mailbox()
         self.publish(StartedOver())
-        self.start()
+        self.node_booted()

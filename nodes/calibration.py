@@ -26,7 +26,7 @@ async def calibrate(link: ReliableLink, cover: Cover, position_error: float) -> 
     for lobe in cover.lobes:
         children = [node.id for node in lobe.members]
         for margin in _MARGINS:
-            beam = padded(cover.radio, lobe, margin * position_error)
+            beam, _ = padded(cover.radio, lobe, margin * position_error)
             if not await link.unanswered(Calibrate(), children, beam):
                 break
         lobes.append(Lobe(beam, lobe.members))

@@ -6,7 +6,7 @@ neither table.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import ClassVar
 
 from nodes.antenna.radio import Beam, Neighbour, polar
@@ -44,6 +44,12 @@ class NeighbourTable:
                 return False
             self.by_id[id] = node
         return True
+
+    def look_up(self, ids: Iterable[str]) -> list[Neighbour]:
+        try:
+            return [self.by_id[id] for id in ids]
+        except KeyError as error:
+            raise LookupError(f"{error} is not a neighbour of {self._profile.id!r}") from None
 
     def nearest_first(self) -> list[Neighbour]:
         return sorted(self.by_id.values(), key=lambda node: (node.distance, node.id))

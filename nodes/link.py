@@ -110,9 +110,7 @@ class Link:
 
     def _aim(self, ids: Collection[str]) -> list[Aim]:
         if len(ids) != 1:
-            if not self._port.settings.position_error:
-                return self._beams_for(ids)
-            return [aim for id in ids for aim in self._aim((id,))]
+            return self._beams_for(ids)
         (id,) = ids
         if id not in self._aims:
             self._aims[id] = self._beams_for(ids)
@@ -121,14 +119,13 @@ class Link:
     def _beams_for(self, ids: Iterable[str]) -> list[Aim]:
         radio = self._port.profile.radio
         margin = 2 * self._port.settings.position_error  # Both ends can be wrong.
-        try:
-            nodes = [self.table.by_id[id] for id in ids]
-        except KeyError as error:
-            raise LookupError(f"{error} is not a neighbour of {self._id!r}") from None
-        return [
-            (
-                padded(radio, lobe, margin) if margin else lobe.beam,
-                tuple([node.id for node in lobe.members]),
-            )
-            for lobe in partition(radio, nodes)
-        ]
+        aims: list[Aim] = []
+        for lobe in partition(radio, self.table.look_up(ids)):
+            members = tuple([node.id for node in lobe.members])
+            beam, is_enough = padded(radio, lobe, margin) if margin else (lobe.beam, True)
+            if is_enough or len(members) == 1:
+                aims.append((beam, members))
+            else:  # Smaller groups leave more room for the margin.
+                aims += self._aim(members[: len(members) // 2])
+                aims += self._aim(members[len(members) // 2 :])
+        return aims

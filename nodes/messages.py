@@ -1,16 +1,21 @@
 """What travels through the air: immutable messages, inside frames."""
 
-from typing import ClassVar, dataclass_transform
+import dataclasses
+import functools
+from collections.abc import Collection
+from enum import Enum
+from typing import Any, ClassVar, dataclass_transform
 
 import msgspec
 from msgspec import Struct
+from msgspec.structs import astuple
 
 
 @dataclass_transform(frozen_default=True)  # Tells type checkers that subclasses are frozen too.
 class Message(Struct, frozen=True):
     """The base of all messages. Declare fields as annotations, and use tuples for collections.
 
-    `phase` says under which heading the message is counted.
+    The class attribute `phase` says under which heading the message is counted.
     """
 
     phase: ClassVar[str] = "construction"
@@ -51,19 +56,40 @@ class Frame(Struct, frozen=True, gc=False):
 
     @property
     def phase(self) -> str:
-        return "link" if self.header and self.header.retry else self.message.phase
+        return "link" if self.header and self.header.retry else _phase_of(type(self.message))
 
     def size(self) -> int:
         """Its bytes: one for the message type, and the rest as a MessagePack array of values."""
-        try:
-            hash(self.message)
-            values = msgspec.structs.astuple(self.message)
-            return 1 + len(_pack((self.sender, self.to, self.sequence, self.header, *values)))
-        except TypeError as error:
+        message = self.message
+        if not (isinstance(message, Message) and _are_immutable(values := astuple(message))):
             raise TypeError(
-                f"{type(self.message).__name__} cannot be sent: a message extends Message and"
-                f" holds only numbers, strings, None and tuples of them ({error})"
-            ) from None
+                f"{type(message).__name__} cannot be sent: a message extends Message and holds only"
+                " Python's own numbers, strings, None, and tuples or frozen records of them"
+            )
+        return 1 + len(_pack((self.sender, self.to, self.sequence, self.header, *values)))
 
 
 _pack = msgspec.msgpack.Encoder().encode
+_SCALARS = frozenset([str, int, float, bool, bytes, type(None)])
+
+
+@functools.lru_cache(maxsize=256)
+def _phase_of(kind: type[Message]) -> str:
+    """The class attribute, even if the message also has a field of that name."""
+    return next(phase for base in kind.__mro__ if isinstance(phase := vars(base).get("phase"), str))
+
+
+def _are_immutable(values: Collection[object]) -> bool:
+    """So that no node can hand another something that they would then share."""
+    return _SCALARS.issuperset(map(type, values)) or all(map(_is_immutable, values))
+
+
+def _is_immutable(value: Any) -> bool:
+    if isinstance(value, tuple | frozenset):
+        return _are_immutable(value)
+    if type(value) in _SCALARS or isinstance(value, Enum):
+        return True
+    if isinstance(value, Struct):
+        return value.__struct_config__.frozen and _are_immutable(astuple(value))
+    frozen = getattr(getattr(value, "__dataclass_params__", None), "frozen", False)
+    return frozen and _are_immutable([getattr(value, f.name) for f in dataclasses.fields(value)])

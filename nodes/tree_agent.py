@@ -13,7 +13,7 @@ import asyncio
 from collections.abc import Callable, Container, Iterable
 from typing import Any, ClassVar, NoReturn
 
-from nodes.agent import Agent, F, M, marked, on
+from nodes.agent import Agent, F, M, ids_of, marked, on, require_message_type
 from nodes.antenna.aim import nearest_that_fit
 from nodes.antenna.best_cover import best_cover
 from nodes.antenna.cover import Cover
@@ -65,6 +65,8 @@ def serves(kind: type[Message]) -> Callable[[F], F]:
     A node serves requests one at a time, once its `build` has returned.
     """
 
+    require_message_type("serves", kind)
+
     def mark(method: F) -> F:
         method.__dict__["serves"] = kind
         return method
@@ -89,14 +91,14 @@ class TreeAgent(Agent):
         super().__init__(port)
         self._attempts = 0
 
-    def start(self) -> None:
+    def node_booted(self) -> None:
         self._parent: str | None = None
         self._cover = Cover(self.radio)
         self._asker: str | None = None
         self._reported_break = False
         self._attempts += 1
         self.details: dict[str, Any] = {}
-        super().start()
+        super().node_booted()
 
     async def build(self) -> None:
         """Find this node's place in the tree. At the source, return only when all have."""
@@ -147,8 +149,8 @@ class TreeAgent(Agent):
 
     def adopt(self, children: Iterable[str]) -> None:
         """Make exactly these neighbours the children, under the cheapest beams that hold them."""
-        ids = list(dict.fromkeys(children))
-        cover = best_cover(self.radio, [self._link.table.by_id[id] for id in ids])
+        ids = list(dict.fromkeys(ids_of(children)))
+        cover = best_cover(self.radio, self._link.table.look_up(ids))
         if cover is None:
             raise ValueError(f"no {self.radio.beams} beams cover {ids} within p_max; see `fit`")
         self.cover = cover
@@ -169,14 +171,14 @@ class TreeAgent(Agent):
 
     async def ask(self, children: Iterable[str], request: Message, reply: type[M]) -> dict[str, M]:
         """Send a request to some children, and wait for the reply of each. See `serves`."""
-        children = tuple(children)
+        children = ids_of(children)
         if children:
             self.send(children, request)
         return await self.replies(children, reply)
 
     async def replies(self, children: Iterable[str], kind: type[M]) -> dict[str, M]:
         """Like `collect`, but all must answer: if one is lost, the source starts over."""
-        children = tuple(children)
+        children = ids_of(children)
         replies = await self.collect(kind, children)
         if len(replies) < len(children):
             self._report_break(Broken(), self.id)

@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from emulator.cli.flags import Json, Seed, Settings, parse_settings
-from emulator.cli.output import show_notes, write
+from emulator.cli.output import prints_aside, show_notes, write
 
 _FAULTS = """Only these, from: perfect, jitter, reordering, loss, bad-links, crash, restart,
 source-crash, partition, position-error, collisions."""
@@ -34,7 +34,8 @@ def check(
     from emulator.views.text import console, printable, show
 
     errors = console(stderr=True)
-    with Progress(console=errors, transient=True, disable=not errors.is_terminal) as bar:
+    bar = Progress(console=errors, transient=True, disable=not errors.is_terminal)
+    with prints_aside(as_json), bar:
         task = bar.add_task("Checking", total=cases)
         report = check(
             protocol,

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Exit, Option
 
 from emulator.cli.flags import Json, ScenarioFile, ScenarioFlags, Seed, with_flag_groups
-from emulator.cli.output import show_notes, write
+from emulator.cli.output import prints_aside, show_notes, write
 from emulator.errors import InputError
 
 _USUAL_ALGORITHMS = ["optimal", "emblm", "energy:optimal", "bip"]
@@ -39,16 +39,17 @@ def compare(
 
     if not (algorithms or protocols):
         algorithms, protocols = _USUAL_ALGORITHMS, _USUAL_PROTOCOLS
-    comparison = compare(
-        reading.load(file),
-        [name for names in algorithms or () for name in names.split(",")],
-        [name for names in protocols or () for name in names.split(",")],
-        objective=objective,
-        seed=seed,
-        time_limit=time_limit,
-        max_hops=max_hops,
-        max_delay=max_delay,
-    )
+    with prints_aside(as_json):
+        comparison = compare(
+            reading.load(file),
+            [name for names in algorithms or () for name in names.split(",")],
+            [name for names in protocols or () for name in names.split(",")],
+            objective=objective,
+            seed=seed,
+            time_limit=time_limit,
+            max_hops=max_hops,
+            max_delay=max_delay,
+        )
     if all(entry.refusal for entry in comparison.entries):
         raise InputError("\n".join(f"{e.name}: {e.refusal}" for e in comparison.entries))
     show_notes(comparison.notes)

@@ -18,7 +18,7 @@ from emulator.cli.flags import (
     parse_settings,
     with_flag_groups,
 )
-from emulator.cli.output import show_result
+from emulator.cli.output import prints_aside, show_result
 from emulator.cli.run import RunFlags
 from emulator.cli.transport import BrokerFlags, Reliable
 from emulator.cli.watch import Ascii, Hold, Speed
@@ -57,9 +57,16 @@ def medium(
 
     _stop_on_request()
     start = running.prepare(file, reading, faults)
-    with MediumService(
-        where.address(), where.run, reliable=reliable, monitors=monitors, patience=where.patience
-    ) as service:
+    with (
+        MediumService(
+            where.address(),
+            where.run,
+            reliable=reliable,
+            monitors=monitors,
+            patience=where.patience,
+        ) as service,
+        prints_aside(as_json),
+    ):
         result = start(transport=service)
     show_result(result, as_json)
 

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterable
+from contextlib import AbstractContextManager, nullcontext, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -19,6 +20,11 @@ def show_notes(notes: Iterable[str]) -> None:
 
     for note in notes:
         print(f"Note: {printable(note)}", file=sys.stderr)
+
+
+def prints_aside(as_json: bool) -> AbstractContextManager[object]:
+    """With --json, what a protocol prints goes to standard error."""
+    return redirect_stdout(sys.stderr) if as_json else nullcontext()
 
 
 def show_result(result: "RunResult | SolveResult", as_json: bool) -> None:

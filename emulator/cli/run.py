@@ -18,7 +18,7 @@ from emulator.cli.flags import (
     parse_settings,
     with_flag_groups,
 )
-from emulator.cli.output import refuse_overwrite, show_result
+from emulator.cli.output import prints_aside, refuse_overwrite, show_result
 from emulator.cli.transport import TransportFlags
 from emulator.cli.watch import WatchFlags
 
@@ -75,4 +75,6 @@ def run(
 ) -> None:
     """Emulate a distributed protocol, then have the oracle judge its tree."""
     start = partial(running.prepare(file, reading, faults), transport=carrier.choose())
-    show_result(watching.follow(start, as_json), as_json)
+    with prints_aside(as_json):
+        result = watching.follow(start, as_json)
+    show_result(result, as_json)

@@ -73,6 +73,8 @@ def compare(
         max_hops, max_delay: For the algorithms that take them. The gap of such an algorithm is
             taken against the optimum under the same limit.
     """
+    algorithms = [algorithms] if isinstance(algorithms, str) else algorithms
+    protocols = [protocols] if isinstance(protocols, str) else protocols
     if not (algorithms or protocols):
         raise InputError("there is nothing to compare: give algorithms or protocols")
     contestants = [_resolve(name, objective) for name in algorithms]

@@ -60,6 +60,18 @@ def false_claims(journal: Journal, unreached: list[str]) -> list[str]:
     return [f"the source claims to reach {id!r}" for id in unreached if id not in admitted]
 
 
+def unfired(journal: Journal) -> list[str]:
+    """A note for each planned crash or partition that the run was too short for."""
+    faults = journal.scenario.faults
+    planned = [(crash.at, f"The crash of {crash.node!r}") for crash in faults.crashes]
+    planned += [(partition.at, "The partition") for partition in faults.partitions]
+    return [
+        f"{what} at {at:g} s never happened: the run ended at {journal.time:.4g} s."
+        for at, what in planned
+        if at > journal.time
+    ]
+
+
 def explain(
     journal: Journal, graph: Graph, usable: Graph, unreached: list[str]
 ) -> Mapping[str, Reason]:

@@ -8,10 +8,10 @@ from typing import Any, Protocol
 
 from msgspec.structs import replace
 
-from emulator.errors import InputError
+from emulator.errors import InputError, require, whole_number
 from emulator.experiments.figures import deadline_after, tree_figures
 from emulator.experiments.judge import judge
-from emulator.experiments.outcome import agreed_tree, explain, false_claims
+from emulator.experiments.outcome import agreed_tree, explain, false_claims, unfired
 from emulator.network.events import TRACE_FORMAT, Concluded, Started
 from emulator.network.journal import Journal, Listener, ListenerError
 from emulator.network.protocols import ProtocolSpec, load_protocol, protocol_name
@@ -73,6 +73,8 @@ def run(
         ProtocolError: The protocol failed to import, or an agent raised.
     """
     started = time.monotonic()
+    require("the scenario", scenario, Scenario, "; `load` reads a file")
+    seed = whole_number("the seed", seed)
     scenario.require_positions("a distributed protocol")
     if faults is not None:
         scenario = replace(scenario, faults=faults)
@@ -135,6 +137,7 @@ def _result(
             f"{one_way} of the {arcs} links are one-way. Protocols use two-way links only;"
             " the oracle may use all."
         )
+    notes += unfired(journal)
     if journal.ending == "event-budget":
         notes.append(
             f"The protocol was stopped after {job.budget:,} events. If it is not sending for ever,"
@@ -178,7 +181,8 @@ def _links(job: Job, graph: Graph) -> tuple[Graph, Graph]:
 
 
 def _problem(journal: Journal, graph: Graph, result: RunResult) -> Problem:
-    start = result.tree if result.ok else None
+    complete = journal.down.issuperset(result.unreached) and not result.violations
+    start = result.tree if complete and result.ending == "finished" else None
     if journal.down:
         return Problem(journal.scenario.without(journal.down), start=start)
     problem = Problem(journal.scenario, start=start)

@@ -4,6 +4,7 @@ import time
 from os import PathLike
 from pathlib import Path
 
+from emulator.errors import require, whole_number
 from emulator.experiments.figures import deadline_after, tree_figures
 from emulator.oracle.objectives import find_objective
 from emulator.oracle.problem import Problem, Progress, Solution
@@ -51,10 +52,11 @@ def solve(
         InputError: The algorithm is unknown, or does not fit the scenario or the options.
     """
     start = time.monotonic()
+    require("the scenario", scenario, Scenario, "; `load` reads a file")
     problem = Problem(
         scenario,
         deadline_after(start, time_limit),
-        seed,
+        whole_number("the seed", seed),
         progress=progress,
         solver=solver,
         export=None if export is None else Path(export),

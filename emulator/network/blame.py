@@ -1,12 +1,17 @@
-"""Turn an exception in a protocol into a report for its author."""
+"""Turn an exception or a deadlock in a protocol into a report for its author."""
 
+import asyncio
+import linecache
 import traceback
+from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import nodes
 from emulator.errors import ProtocolError
 
 _ENGINE = Path(__file__).parents[1]
+_ASYNCIO = Path(asyncio.__file__).parent
 _NODES = Path(nodes.__file__).parent
 
 
@@ -29,3 +34,26 @@ def blame(error: BaseException, time: float) -> ProtocolError:
     agent = next((owner for owner in owners if isinstance(owner, nodes.Agent)), None)
     who = f"node {agent.id!r}" if agent and hasattr(agent, "id") else "a node"
     return ProtocolError(f"{who} raised at virtual time {time:.6f} s\n{own_traceback(error)}")
+
+
+def who_waits_where(tasks: Iterable[asyncio.Task[Any]]) -> list[str]:
+    """For a deadlock: the lines of the protocol at which nodes are waiting, rarest first."""
+    places: dict[str, list[str]] = {}
+    for task in tasks:
+        agent, place = None, "for a request, having built their part"
+        step: Any = task.get_coro()
+        while frame := getattr(step, "cr_frame", None):
+            owner, file = frame.f_locals.get("self"), Path(frame.f_code.co_filename)
+            agent = owner if isinstance(owner, nodes.Agent) else agent
+            if file.parent == _NODES and frame.f_code.co_name == "_forward":
+                place = "for the receipts of the data packet"
+            elif file.parent not in (_NODES, _ASYNCIO):
+                line = linecache.getline(str(file), frame.f_lineno).strip()
+                place = f"at {file.name}:{frame.f_lineno}, `{line}`"
+            step = getattr(step, "cr_await", None)
+        if agent:
+            places.setdefault(place, []).append(repr(agent.id))
+    return [
+        f"Waiting {place}: {', '.join(ids[:5])}" + (f" and {len(ids) - 5} more" * (len(ids) > 5))
+        for place, ids in sorted(places.items(), key=lambda item: len(item[1]))
+    ] or ["No node is waiting for anything, but the source has not called `finish`."]

@@ -104,6 +104,10 @@ class Clock(asyncio.AbstractEventLoop):
         """Make `advance` return once the tasks that are ready have had their turn."""
         self._until = -math.inf
 
+    def tasks(self) -> list[asyncio.Task[Any]]:
+        """Those that have not ended, oldest first."""
+        return list(self._tasks)
+
     def has_sleepers(self) -> bool:
         """Whether an asyncio timer is pending."""
         return any(type(entry[3]) is _Call and not entry[3].cancelled() for entry in self.heap)

@@ -36,11 +36,11 @@ class Life:
         self.agent = protocol(
             Port(profile, settings, random, clock.time, clock.after, self._send, self._note)
         )
-        self.agent.start()
+        self.agent.node_booted()
 
     def end(self) -> None:
         self._alive = False
-        self.agent.stop()
+        self.agent.node_halted()
 
     def _send(self, beam: Beam, frame: Frame) -> None:
         if self._alive:

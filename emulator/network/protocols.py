@@ -2,6 +2,7 @@
 
 import importlib.util
 import inspect
+import math
 import pkgutil
 import sys
 from collections.abc import Mapping
@@ -17,6 +18,8 @@ from nodes.protocols import PROTOCOLS
 from nodes.randomness import derive
 
 ENTRY_POINT_GROUP = "beamcast.protocols"
+
+_KINDS = {bool: "bool: true or false", int: "whole number", float: "finite float"}
 
 ProtocolSpec = str | PathLike[str] | type[Agent]
 """A name, "FILE.py", "FILE.py:Class" or the class itself."""
@@ -50,16 +53,18 @@ def load_protocol(spec: ProtocolSpec, options: Mapping[str, Any] | None = None) 
 
 
 def _like(default: Any, name: str, value: Any) -> Any:
-    """Read text from the command line as the type of the option's default."""
-    if not isinstance(value, str) or not isinstance(default, int | float):
+    """Text from the command line, or a NumPy number, as the type of the option's default."""
+    if not isinstance(default, int | float):
         return value
     try:
         if isinstance(default, bool):
-            return {"true": True, "false": False}[value.lower()]
-        return type(default)(value)
-    except (KeyError, ValueError):
-        kind = type(default).__name__
-        raise InputError(f"the option {name} is {value!r}, but must be of type {kind}") from None
+            return {"true": True, "false": False}[str(value).lower()]
+        number = type(default)(str(value))
+        if math.isfinite(number):
+            return number
+    except (KeyError, ValueError, OverflowError):
+        pass
+    raise InputError(f"the option {name} is {value!r}, but must be a {_KINDS[type(default)]}")
 
 
 def _find(spec: str) -> Any:

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from emulator.network.blame import blame
+from emulator.network.blame import blame, who_waits_where
 from emulator.network.channel import believed_profile, link_settings
 from emulator.network.clock import BudgetExhausted, Clock
 from emulator.network.director import Director
@@ -47,11 +47,9 @@ class Simulated:
         """Run until the source finishes or cannot. Raises `ProtocolError` if an agent raises."""
         simulation = _Simulation(job, journal)
         if asyncio._get_running_loop() is None:
-            simulation.run()
-        else:  # A notebook's own loop is running in this thread.
-            with ThreadPoolExecutor(1) as pool:
-                pool.submit(simulation.run).result()
-        return []
+            return simulation.run()
+        with ThreadPoolExecutor(1) as pool:  # A notebook's own loop is running in this thread.
+            return pool.submit(simulation.run).result()
 
 
 @contextmanager
@@ -75,12 +73,14 @@ class _Simulation:
         self._director = Director(self, self._settings, self._clock, journal)
         self._lives: dict[str, Life] = {}
 
-    def run(self) -> None:
-        clock = self._clock
+    def run(self) -> list[str]:
+        clock, notes = self._clock, []
         try:
             self._director.begin()
             with _seldom_collecting():
                 clock.advance()
+            if self._director.ending in (None, "deadlock"):
+                notes = who_waits_where(clock.tasks())
         except BudgetExhausted:
             self._director.end("event-budget")
         except (Exception, SystemExit) as error:
@@ -90,6 +90,7 @@ class _Simulation:
                 life.end()
             clock.close()
         self._director.conclude(clock.now)
+        return notes
 
     def boot(self, id: str) -> None:
         profile = believed_profile(self._scenario, self._seed, id)

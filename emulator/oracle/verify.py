@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from msgspec import Struct
 
+from emulator.errors import require
 from emulator.result import Tree
 from emulator.scenario.model import Scenario
 from nodes.antenna.radio import polar
@@ -35,6 +36,7 @@ class Assessment(Struct, frozen=True):
 
 def verify(scenario: Scenario, tree: Tree) -> Assessment:
     """Check that `tree` hangs from the source and that the radios can carry it, and measure it."""
+    require("the tree", tree, Tree, "; a result has one as `.tree`")
     strangers = {*tree.parent, *tree.parent.values(), *tree.beams} - scenario.by_id.keys()
     if strangers:
         complaints = [f"{id!r} is not a node of the scenario" for id in sorted(strangers)]

@@ -11,7 +11,7 @@ from typing import Any
 import msgspec
 from msgspec import Struct
 
-from emulator.errors import InputError, unknown
+from emulator.errors import InputError, require, unknown
 from emulator.files import write_file
 from emulator.scenario.faults import Crash, Faults, LinkLoss, Partition
 from emulator.scenario.model import Link, LinkTraffic, Scenario
@@ -146,6 +146,7 @@ def to_json(scenario: Scenario) -> str:
 
 def save(scenario: Scenario, path: str | PathLike[str]) -> None:
     """Write a format 1 file."""
+    require("the scenario", scenario, Scenario)
     write_file(to_json(scenario).encode(), path)
 
 

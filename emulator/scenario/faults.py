@@ -3,8 +3,9 @@
 from collections.abc import Collection
 
 from msgspec import Struct, field
+from msgspec.structs import force_setattr
 
-from emulator.errors import InputError, unknown
+from emulator.errors import InputError, require, unknown
 
 _LONGEST_TIME = 1e6
 
@@ -16,6 +17,9 @@ class LinkLoss(Struct, frozen=True, forbid_unknown_fields=True):
     receiver: str = field(name="to")
     loss: float
 
+    def __post_init__(self) -> None:
+        _make_floats(self, "loss")
+
 
 class Crash(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
     """A node stops at time `at`. If it restarts, it has forgotten everything."""
@@ -24,6 +28,9 @@ class Crash(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True)
     at: float
     restart: float | None = None
 
+    def __post_init__(self) -> None:
+        _make_floats(self, "at", "restart")
+
 
 class Partition(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
     """From `at` until `heal`, nothing passes between `nodes` and the rest."""
@@ -31,6 +38,11 @@ class Partition(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=T
     nodes: tuple[str, ...]
     at: float
     heal: float | None = None
+
+    def __post_init__(self) -> None:
+        nodes = (self.nodes,) if isinstance(self.nodes, str) else tuple(self.nodes)
+        force_setattr(self, "nodes", nodes)
+        _make_floats(self, "at", "heal")
 
 
 class Faults(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
@@ -54,6 +66,15 @@ class Faults(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     links: tuple[LinkLoss, ...] = ()
     crashes: tuple[Crash, ...] = ()
     partitions: tuple[Partition, ...] = ()
+
+    def __post_init__(self) -> None:
+        """Equal faults must compare equal, however they were written: an empty list is no fault."""
+        _make_floats(self, "loss", "duplicate", "reorder", "jitter", "position_error")
+        force_setattr(self, "collisions", bool(self.collisions))
+        for name, kind in (("links", LinkLoss), ("crashes", Crash), ("partitions", Partition)):
+            force_setattr(self, name, tuple(getattr(self, name)))
+            for item in getattr(self, name):
+                require(f"each of the {name}", item, kind)
 
     @property
     def delays_only(self) -> bool:
@@ -82,6 +103,12 @@ class Faults(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
             if crash.at <= down_until.get(crash.node, -1):
                 raise InputError(f"faults: {crash.node!r} is already down at {crash.at:g} s")
             down_until[crash.node] = crash.restart or float("inf")
+
+
+def _make_floats(fault: Struct, *names: str) -> None:
+    for name in names:
+        if (value := getattr(fault, name)) is not None:
+            force_setattr(fault, name, float(value))
 
 
 def _within(name: str, value: float, high: float) -> None:

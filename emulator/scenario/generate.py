@@ -4,7 +4,7 @@ import math
 import random
 from collections.abc import Callable, Sequence
 
-from emulator.errors import InputError, unknown
+from emulator.errors import InputError, unknown, whole_number
 from emulator.scenario.model import Node, Scenario
 from nodes.antenna.radio import Radio
 from nodes.randomness import stream
@@ -69,6 +69,7 @@ def generate(
         group: m, the size of the multicast group with its source. The default is a broadcast.
         energy: One battery for all, or the (low, high) range that each is drawn from.
     """
+    nodes, seed = whole_number("the number of nodes", nodes), whole_number("the seed", seed)
     if layout not in LAYOUTS:
         raise InputError(unknown("layout", layout, LAYOUTS))
     if not 1 <= nodes <= MOST_NODES:

@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
 
-from emulator.errors import InputError, unknown
+from emulator.errors import InputError, unknown, whole_number
 from emulator.scenario.complete import Overrides, complete
 from emulator.scenario.document import RadioFields
 from emulator.scenario.model import Scenario
@@ -87,6 +87,12 @@ def _overrides(settings: Settings) -> Overrides:
     # The nodes of a graph are often numbers, and their ids never are.
     if "source" in given:
         given["source"] = str(given["source"])
-    if not isinstance(given.get("destinations", "all"), str):
-        given["destinations"] = [str(id) for id in given["destinations"]]
+    if isinstance(wanted := given.get("destinations", "all"), str):
+        given |= {} if wanted == "all" else {"destinations": [wanted]}
+    else:
+        given["destinations"] = [str(id) for id in wanted]
+    if isinstance(given.get("energy"), str):
+        raise InputError(f"energy is {given['energy']!r}, but must be a number or (low, high)")
+    if "beams" in radio:
+        radio["beams"] = whole_number("beams", radio["beams"])
     return Overrides(radio=RadioFields(**radio), **given)

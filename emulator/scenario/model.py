@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Self
 from msgspec import Struct, field
 from msgspec.structs import force_setattr, replace
 
-from emulator.errors import InputError, unknown
+from emulator.errors import InputError, require, unknown
 from emulator.scenario.faults import Faults
 from nodes.antenna.radio import Beam, Radio
 from nodes.profile import Profile, Tolerances
@@ -125,6 +125,7 @@ class Scenario(Struct, frozen=True, kw_only=True, dict=True):
     notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        require("faults", self.faults, Faults)
         for name in ("nodes", "destinations"):
             force_setattr(self, name, tuple(getattr(self, name)))
         if not self.nodes:

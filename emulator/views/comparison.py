@@ -36,7 +36,7 @@ def _cells(entry: Entry, seconds: float) -> dict[str, str]:
     return {
         "Name": printable(entry.name) + "*" * (entry.kind == "protocol"),
         "Objective": entry.objective,
-        "Lifetime": number(entry.lifetime),
+        "Lifetime": number(entry.lifetime) if entry.depth or entry.ok else "",
         "Power": number(entry.total_power),
         "Interference": "" if entry.interference is None else number(entry.interference),
         "Depth": str(entry.depth),

@@ -31,8 +31,10 @@ def summary(result: RunResult | SolveResult) -> RenderableType:
     scenario = result.scenario
     wanted = len(scenario.destinations or ())
     title = Text(printable(f"{name} on {len(scenario.nodes)} nodes: "), style="bold")
+    unconfirmed = isinstance(result, RunResult) and result.ending != "finished"
     title.append(
-        f"{wanted - len(result.unreached)} of {wanted} destinations reached",
+        f"{wanted - len(result.unreached)} of {wanted} destinations "
+        + ("in an unfinished tree" if unconfirmed else "reached"),
         style="green" if result.ok else "red",
     )
     facts = Table.grid(padding=(0, 2))

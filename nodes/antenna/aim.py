@@ -32,21 +32,24 @@ def nearest_that_fit(radio: Radio, nodes: Sequence[Neighbour]) -> Cover:
     return Cover(radio, tuple(partition(radio, nodes[:count])))
 
 
-def padded(radio: Radio, lobe: Lobe, margin: float) -> Beam:
-    """The lobe's beam, grown to cover all points within `margin` of its members, as far as the
-    radio allows. Range comes before width."""
+def padded(radio: Radio, lobe: Lobe, margin: float) -> tuple[Beam, bool]:
+    """The lobe's beam grown towards all points within `margin` of its members, range before width,
+    and whether the radio let it grow that far."""
     beam = lobe.beam
+    if not margin:
+        return beam, True
     distance = max(beam.range, min(beam.range + margin, radio.reach(beam.width)))
-    width = beam.width
-    if margin and not radio.sectors:
-        half = max(
-            angle_between(node.bearing, beam.direction)
-            + (math.degrees(math.asin(margin / node.distance)) if node.distance > margin else 180)
-            for node in lobe.members
-        )
+    half = max(
+        angle_between(node.bearing, beam.direction)
+        + (math.degrees(math.asin(margin / node.distance)) if node.distance > margin else 180)
+        for node in lobe.members
+    )
+    width, wanted = beam.width, min(2 * half, FULL_CIRCLE)
+    if not radio.sectors:
         affordable = FULL_CIRCLE * (radio.reach(FULL_CIRCLE) / distance) ** radio.alpha
-        width = max(width, min(2 * half, affordable, radio.max_beamwidth))
-    return radio.beam(beam.direction, width, distance)
+        width = max(width, min(wanted, affordable, radio.max_beamwidth))
+    is_enough = width >= wanted and distance >= beam.range + margin
+    return radio.beam(beam.direction, width, distance), is_enough
 
 
 def _by_sweep(radio: Radio, nodes: list[Neighbour]) -> list[list[Neighbour]]:

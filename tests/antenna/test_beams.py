@@ -113,7 +113,8 @@ def test_control_beams_share_out_the_neighbours():
 
 
 def test_a_padded_beam_holds_every_point_within_the_margin():
-    beam = padded(RADIO, lobe_over(RADIO, [at(0, 1)]), 0.5)
+    beam, is_enough = padded(RADIO, lobe_over(RADIO, [at(0, 1)]), 0.5)
+    assert is_enough
     for step in range(36):
         angle = math.radians(10 * step)
         assert beam.covers(*polar(1 + 0.5 * math.cos(angle), 0.5 * math.sin(angle)))

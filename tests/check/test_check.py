@@ -69,7 +69,7 @@ def test_each_property_can_fail(protocol, broken, nodes):
 
 
 def test_an_agent_that_spins_is_interrupted(monkeypatch):
-    monkeypatch.setattr(trial, "_CPU_SECONDS", 0.5)
+    monkeypatch.setattr(trial, "_SECONDS", 0.5)
     failure = check(Spinning, cases=1).failure
     assert failure.property == "termination"
     assert "still computing" in failure.complaint

@@ -26,7 +26,7 @@ def test_the_source_claims_optimality_only_when_it_is_so():
     claims = 0
     for seed in range(60):
         result = run(awkward(seed, high=10), "regrow", seed=seed)
-        if result.details["source_proved_optimal"] and not result.one_way_links:
+        if result.details["optimal_on_two_way_links"] and not result.one_way_links:
             assert result.oracle.optimal, seed
             claims += 1
     assert claims > 20

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import signal
+import sys
 from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import closing
 from functools import partial
@@ -11,8 +12,8 @@ from typing import Any
 
 from emulator.errors import InputError, unknown
 from emulator.experiments.check.cases import SCHEDULES, Case, plan
-from emulator.experiments.check.hash_order import depends_on_hash_order
 from emulator.experiments.check.report import FORMAT, CheckReport, costs, describe
+from emulator.experiments.check.second_process import confirmed, depends_on_hash_order
 from emulator.experiments.check.shrink import shrink
 from emulator.experiments.check.trial import Subject, Trial, examine
 from emulator.network.protocols import ProtocolSpec, load_protocol, protocol_name
@@ -71,14 +72,15 @@ def check(
             passed.append(trial)
             if progress:
                 progress(len(passed))
-    if found:
-        shrunk = shrink(subject, found)
-    else:
-        try:
+    try:
+        if found:
+            shrunk = shrink(subject, found)
+            shrunk = confirmed(subject, shrunk)
+        else:
             sample = passed[:: -max(1, len(passed) // _HASH_ORDER_CASES)][::-1]
             found = shrunk = depends_on_hash_order(subject, sample)
-        except ImportError as error:
-            notes.append(f"Hash order was not checked, as that takes a second process: {error}")
+    except ImportError as error:
+        notes.append(f"The protocol could not be tried in a second process: {error}")
     folder = None if save is None else Path(save)
     return CheckReport(
         format=FORMAT,
@@ -95,6 +97,11 @@ def _trials(subject: Subject, cases: list[Case], workers: int) -> Generator[Tria
     if workers == 1:
         yield from (examine(subject, case) for case in cases)
         return
-    ignore_interrupt = partial(signal.signal, signal.SIGINT, signal.SIG_IGN)
-    with multiprocessing.get_context("spawn").Pool(workers, ignore_interrupt) as pool:
+    with multiprocessing.get_context("spawn").Pool(workers, _prepare_worker) as pool:
         yield from pool.imap(partial(examine, subject), cases)
+
+
+def _prepare_worker() -> None:
+    """Ctrl-C is for the parent to handle, and standard output for its report."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    sys.stdout = sys.stderr

@@ -20,8 +20,8 @@ from emulator.scenario.faults import Crash
 
 Property = Literal["no exceptions", "termination", "validity", "reach", "determinism"]
 
-_CPU_SECONDS = 30
-"""For one run. Only a loop that never yields to the clock gets near it."""
+_SECONDS = 40.0
+"""For one small run. Only a loop that never yields to the clock gets near it."""
 _NEVER = 1e6
 
 
@@ -80,7 +80,7 @@ def examine(
 
 
 def _run(subject: Subject, case: Case, listeners: Iterable[Listener] = ()) -> RunResult:
-    with _cpu_limit():
+    with _time_limit(_SECONDS * max(1, len(case.scenario.nodes) / 24) ** 2):
         return run(
             case.scenario,
             subject.protocol,
@@ -106,7 +106,8 @@ def _first_fault(case: Case, result: RunResult) -> tuple[Property | None, str]:
 def _why_not_finished(result: RunResult) -> str:
     if result.ending == "event-budget":
         return f"still sending after {result.messages.transmissions:,} transmissions"
-    return "deadlock: the network fell idle before the source finished"
+    waiting = [note for note in result.notes if note.startswith(("Waiting", "No node"))]
+    return "\n".join(["deadlock: the network fell idle before the source finished", *waiting])
 
 
 def _digest(result: RunResult) -> str:
@@ -114,8 +115,8 @@ def _digest(result: RunResult) -> str:
 
 
 @contextmanager
-def _cpu_limit() -> Iterator[None]:
-    """Interrupt an agent that spins, where the platform allows. CPU time ignores machine load."""
+def _time_limit(seconds: float) -> Iterator[None]:
+    """Interrupt an agent that spins or blocks, where the platform allows."""
     if (
         not hasattr(signal, "setitimer")
         or threading.current_thread() is not threading.main_thread()
@@ -124,12 +125,12 @@ def _cpu_limit() -> Iterator[None]:
         return
 
     def interrupt(*_: object) -> None:
-        raise _Stuck(f"the run was still computing after {_CPU_SECONDS} s of processor time")
+        raise _Stuck(f"the run was still computing or blocking after {seconds:g} s")
 
-    before = signal.signal(signal.SIGVTALRM, interrupt)
-    signal.setitimer(signal.ITIMER_VIRTUAL, _CPU_SECONDS)
+    before = signal.signal(signal.SIGALRM, interrupt)
+    signal.setitimer(signal.ITIMER_REAL, seconds)
     try:
         yield
     finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-        signal.signal(signal.SIGVTALRM, before)
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, before)

@@ -62,7 +62,7 @@ class Regrow(Walker):
                 cap = math.sqrt(given_up) * math.sqrt(self._best)
         # On a faulty channel a link may have gone unseen, and then a cut proves nothing.
         certain = complete and not self.settings.reliable
-        self.details["source_proved_optimal"] = certain and self._is_optimal()
+        self.details["optimal_on_two_way_links"] = certain and self._is_optimal()
 
     def _is_optimal(self) -> bool:
         return self._best <= self._bound * (1 + 1e-9)
