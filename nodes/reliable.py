@@ -46,6 +46,10 @@ class Probe(Message):
     phase: ClassVar[str] = "link"
 
 
+class Urgent(Message):
+    """The base of messages that go out several times at once, so as seldom to wait for a retry."""
+
+
 def round_trip(settings: LinkSettings) -> float:
     """How long a sender waits for an acknowledgement at first."""
     return 2.2 * settings.hop_time + 2 * _CONTENTION_SLOTS * settings.slot
@@ -80,6 +84,7 @@ class _Pending:
     most_tries: int
     on_end: Callable[[list[str]], None]
     tries: int = field(default=0, init=False)
+    first_sent: float = field(default=0.0, init=False)
 
 
 class ReliableLink(Link):
@@ -96,6 +101,7 @@ class ReliableLink(Link):
         self._broadcasts: list[Message] = []
         self._patrolling = False
         self._air_free = 0.0
+        self.quickest_round_trip = self._round_trip
 
     # Sending
 
@@ -127,6 +133,7 @@ class ReliableLink(Link):
     def _start(self, pending: _Pending) -> None:
         sequence = self._next_sequence()
         self._pending[sequence] = pending
+        pending.first_sent = self._port.now()
         self._try(sequence)
 
     def _try(self, sequence: int) -> None:
@@ -135,11 +142,14 @@ class ReliableLink(Link):
         if not pending.waiting or pending.tries == pending.most_tries:
             self._pending.pop(sequence).on_end(pending.waiting)
             return
-        header = self._header(retry=pending.tries > 0)
         stretch = min(1.3**pending.tries, _LONGEST_BACKOFF)
         waiting = pending.waiting
-        for beam, ids in [(pending.beam, tuple(waiting))] if pending.beam else self._aim(waiting):
-            self._emit(beam, Frame(self._id, ids, pending.message, sequence, header), stretch)
+        aims = [(pending.beam, tuple(waiting))] if pending.beam else self._aim(waiting)
+        copies = (self._settings.sweeps + 1) // 2 if isinstance(pending.message, Urgent) else 1
+        for copy in range(copies):
+            header = self._header(retry=bool(pending.tries or copy))
+            for beam, ids in aims:
+                self._emit(beam, Frame(self._id, ids, pending.message, sequence, header), stretch)
         pending.tries += 1
         queued = max(0.0, self._air_free - self._port.now())
         queued += self._settings.slot * _CONTENTION_SLOTS * _crowding(waiting)
@@ -214,6 +224,8 @@ class ReliableLink(Link):
         pending = self._pending.get(ack.sequence)
         if pending and ack.boot == self._boot and sender in pending.waiting:
             pending.waiting.remove(sender)
+            took = self._port.now() - pending.first_sent
+            self.quickest_round_trip = min(self.quickest_round_trip, took)
             if not pending.waiting:
                 self._try(ack.sequence)
             if ack.refused:

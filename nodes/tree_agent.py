@@ -22,41 +22,9 @@ from nodes.messages import Message
 from nodes.notes import Delivered, Links, Round
 from nodes.port import Port
 from nodes.reliable import ReliableLink
+from nodes.tree_messages import Alive, Broken, Data, LastCall, Present, Receipt, RollCall
 
 MOST_ATTEMPTS = 50
-
-
-class Data(Message):
-    """The multicast packet itself."""
-
-    phase: ClassVar[str] = "data"
-
-
-class Receipt(Message):
-    """So many destinations in my branch have the packet. `unsettled`: links changed meanwhile."""
-
-    phase: ClassVar[str] = "data"
-    destinations: int
-    unsettled: bool
-
-
-class RollCall(Message):
-    """The count is short. Which destinations are in your branch?"""
-
-    phase: ClassVar[str] = "data"
-
-
-class Present(Message):
-    """These."""
-
-    phase: ClassVar[str] = "data"
-    destinations: tuple[str, ...]
-
-
-class Broken(Message):
-    """A link in my branch has failed. Tell the source to start over."""
-
-    phase: ClassVar[str] = "recovery"
 
 
 def serves(kind: type[Message]) -> Callable[[F], F]:
@@ -95,6 +63,7 @@ class TreeAgent(Agent):
         self._parent: str | None = None
         self._cover = Cover(self.radio)
         self._asker: str | None = None
+        self._heights: dict[str, int] = {}
         self._reported_break = False
         self._attempts += 1
         self.details: dict[str, Any] = {}
@@ -112,13 +81,14 @@ class TreeAgent(Agent):
         self.publish(Round("data"))
         receipt = await self._forward(Data())
         wanted = self.profile.destinations
-        if receipt.destinations == len(wanted):
-            self.finish(**self.details)
-        elif receipt.unsettled and self._attempts < MOST_ATTEMPTS:
-            self._link.begin_attempt()
-        else:
+        present = set(wanted)
+        if receipt.destinations < len(wanted):
+            if receipt.unsettled and self._attempts < MOST_ATTEMPTS:
+                self._link.begin_attempt()
+                return
             present = set((await self._call_roll(RollCall())).destinations)
-            self.finish([id for id in wanted if id not in present], **self.details)
+        await self._last_call(LastCall())
+        self.finish([id for id in wanted if id not in present], **self.details)
 
     # The node's place in the tree
 
@@ -215,9 +185,12 @@ class TreeAgent(Agent):
         await link.recheck()
         for lobe in self.cover.lobes:
             link.send([node.id for node in lobe.members], data, lobe.beam)
-        receipts = (await self.replies(self.children, Receipt)).values()
+        replies = await self.replies(self.children, Receipt)
+        self._heights = {child: receipt.height for child, receipt in replies.items()}
+        receipts = replies.values()
         return Receipt(
             self.is_destination + sum(receipt.destinations for receipt in receipts),
+            1 + max(self._heights.values(), default=-1),
             link.unsettled or any(receipt.unsettled for receipt in receipts),
         )
 
@@ -227,3 +200,19 @@ class TreeAgent(Agent):
         for reply in (await self.ask(self.children, call, Present)).values():
             present += reply.destinations
         return Present(tuple(present))
+
+    @serves(LastCall)
+    async def _last_call(self, call: LastCall) -> Alive:
+        """Where nodes can die, hear from every relay as late as possible before finishing.
+
+        A relay that dies after its last word goes unnoticed. So low branches are asked later than
+        high ones, and all answers travel up together.
+        """
+        link, heights = self._link, {id: h for id, h in self._heights.items() if h}
+        if isinstance(link, ReliableLink) and heights:
+            for height in range(max(heights.values()), 0, -1):
+                self.send([id for id in heights if heights[id] == height], call)
+                if height > 1:
+                    await asyncio.sleep(link.quickest_round_trip)
+            await self.replies(heights, Alive)
+        return Alive()
