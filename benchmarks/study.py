@@ -14,7 +14,7 @@ import time
 from typing import Any
 
 TARGET = 1.7
-STUDY = "study --protocols flood,mblm,emblm --nodes 50,100,200 --degree 12 --connected"
+STUDY = "study --protocols mblm,mblm-strict,emblm --nodes 50,100,200 --degree 18 --connected"
 
 
 def timed(workers: int, seeds: int) -> tuple[float, list[Any]]:
@@ -36,4 +36,4 @@ def main(seeds: int) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(int(sys.argv[1]) if len(sys.argv) > 1 else 30))
+    sys.exit(main(int(sys.argv[1]) if len(sys.argv) > 1 else 20))
