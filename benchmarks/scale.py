@@ -58,9 +58,7 @@ def main() -> None:
             rows = [pool.apply(measure, (nodes, seed)) for seed in seeds]
             means.append([mean(column) for column in zip(*rows, strict=True)])
     time_growth, peak, added, _ = (large / small for small, large in zip(*means, strict=True))
-    print(
-        f"growth: time x{time_growth:.1f}, peak memory x{peak:.1f}, added memory x{added:.1f}"
-    )
+    print(f"growth: time x{time_growth:.1f}, peak memory x{peak:.1f}, added memory x{added:.1f}")
 
 
 if __name__ == "__main__":

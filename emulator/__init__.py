@@ -20,6 +20,9 @@ if TYPE_CHECKING:
     from emulator.experiments.compare import compare
     from emulator.experiments.run import run
     from emulator.experiments.solve import solve
+    from emulator.experiments.study.runner import run_study
+    from emulator.experiments.study.spec import Study, read_study
+    from emulator.experiments.study.store import read_rows
     from emulator.network.mqtt.transport import Mqtt
     from emulator.network.trace import read_trace
     from emulator.oracle.interference.auxiliary import auxiliary_graph
@@ -41,6 +44,9 @@ _HOMES = {
     "experiments.compare": ["compare"],
     "experiments.run": ["run"],
     "experiments.solve": ["solve"],
+    "experiments.study.runner": ["run_study"],
+    "experiments.study.spec": ["Study", "read_study"],
+    "experiments.study.store": ["read_rows"],
     "network.mqtt.transport": ["Mqtt"],
     "network.trace": ["read_trace"],
     "oracle.interference.auxiliary": ["auxiliary_graph"],
@@ -70,6 +76,7 @@ __all__ = [
     "RunResult",
     "Scenario",
     "SolveResult",
+    "Study",
     "Tree",
     "__version__",
     "auxiliary_graph",
@@ -85,9 +92,12 @@ __all__ = [
     "mcst",
     "plot_sequence",
     "plot_tree",
+    "read_rows",
+    "read_study",
     "read_trace",
     "replay",
     "run",
+    "run_study",
     "save",
     "save_figure",
     "solve",

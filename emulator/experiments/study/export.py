@@ -1,12 +1,13 @@
 """The rows as a tidy CSV: a line for each run, and a column for each setting and measure."""
 
 import csv
+import io
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from emulator.experiments.study.rows import Row
-from emulator.experiments.study.store import writing
+from emulator.files import write_file
 
 _FORMULA_STARTS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")  # With their full-width forms.
 
@@ -28,13 +29,11 @@ def write_csv(records: Iterable[Mapping[str, Any]], path: Path) -> None:
     """Replace the file whole. A value that a record lacks is left empty."""
     records = list(records)
     names = list(dict.fromkeys(name for entry in records for name in entry))
-    draft = path.with_name(f".{path.name}")
-    with writing(path):
-        with draft.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
-            lines = csv.writer(file, lineterminator="\n")
-            lines.writerow(map(_inert, names))
-            lines.writerows([_inert(entry.get(name)) for name in names] for entry in records)
-        draft.replace(path)
+    text = io.StringIO()
+    lines = csv.writer(text, lineterminator="\n")
+    lines.writerow(map(_inert, names))
+    lines.writerows([_inert(entry.get(name)) for name in names] for entry in records)
+    write_file(text.getvalue().encode(errors="backslashreplace"), path)
 
 
 def _inert(value: Any) -> Any:
