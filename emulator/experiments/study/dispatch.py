@@ -49,7 +49,7 @@ def on_cluster(
     try:
         import distributed
     except ImportError:
-        raise InputError("--scheduler needs Dask: pip install 'beamcast[dask]'") from None
+        raise InputError("--scheduler needs Dask: pip install distributed") from None
     dask: Any = distributed
     try:
         client = dask.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
