@@ -101,8 +101,8 @@ class Clock(asyncio.AbstractEventLoop):
             asyncio._set_running_loop(outer)
 
     def stop(self) -> None:
-        """Make `advance` return once the tasks that are ready have had their turn."""
-        self._until = -math.inf
+        """Make `advance` return when this instant is over, so that its order does not matter."""
+        self._until = min(self._until, self.now)
 
     def tasks(self) -> list[asyncio.Task[Any]]:
         """Those that have not ended, oldest first."""

@@ -169,7 +169,8 @@ class Overreaches(Agent):
 def test_a_deadlock_is_found_at_the_same_time(faults):
     simulated, distributed = both(LINE, Waits, faults=faults)
     assert distributed.ending == "deadlock"
-    assert distributed == simulated
+    assert simulated.notes[0].startswith("Waiting at")  # Only one process can see the agents.
+    assert distributed == replace(simulated, notes=[])
 
 
 @pytest.mark.parametrize("protocol", [Spins, Babbles, Ticks])
