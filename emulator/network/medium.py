@@ -4,6 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from heapq import heappush
 from itertools import chain, islice
+from operator import itemgetter
 from typing import Any
 
 import msgspec
@@ -25,11 +26,18 @@ from nodes.randomness import derive
 
 
 class _Flight(Struct, gc=False):
-    """A transmission on its way. The medium never looks inside `payload`."""
+    """A transmission on its way. The medium never looks inside `payload`.
+
+    On a quiet channel, `paths` are the stations still to hear it, the last first, and `turn` is its
+    place among events of the same instant.
+    """
 
     number: int
     payload: Any
     tally: Traffic
+    paths: list["_Path"] = []
+    sent: float = 0.0
+    turn: int = 0
 
 
 class Station:
@@ -46,7 +54,6 @@ class Station:
         "_journal",
         "_paths",
         "_rx_power",
-        "hear",
         "id",
         "radio",
         "receiver",
@@ -56,7 +63,6 @@ class Station:
         self.id, self.radio, self._rx_power = node.id, node.radio, node.radio.rx_power
         self.receiver: Callable[[Any], None] | None = None
         self._clock, self._journal = clock, journal
-        self.hear = self._hear  # Bound once, since every delivery needs it.
         self._bearings: list[float] = []
         self._paths: list[_Path] = []
         self._here: list[_Path] = []
@@ -82,7 +88,7 @@ class Station:
         if self._journal.listeners:
             self._journal.emit(Dropped(self._clock.now, flight.number, self.id, cause))
 
-    def _hear(self, flight: _Flight) -> None:
+    def hear(self, flight: _Flight) -> None:
         if self.receiver is None:
             self.drop(flight, "down")
             return
@@ -97,6 +103,7 @@ class Station:
 
 _Path = tuple[float, float, Station]
 """The distance and the delay to a station."""
+_delay = itemgetter(1)
 
 
 def _connect(stations: list[Station], scenario: Scenario, seed: int) -> None:
@@ -174,11 +181,22 @@ class Medium:
         if self._channel:
             self._carry_with_faults(self._channel, station, beam, flight)
             return
-        heap, count = clock.heap, clock.count
-        for _, delay, receiver in station.audience(beam):
-            count += 1
-            heappush(heap, (now + delay, count, receiver.hear, flight))
-        clock.count = count
+        if paths := station.audience(beam):
+            paths.sort(key=_delay, reverse=True)
+            flight.paths, flight.sent, flight.turn = paths, now, clock.count
+            heappush(clock.heap, (now + paths[-1][1], clock.count, self._land, flight))
+            clock.count += len(paths)
+
+    def _land(self, flight: _Flight) -> None:
+        """Deliver to the next station. A frame waits on the heap for one station at a time, since
+        a heap with every delivery of a dense network on it is slow."""
+        paths = flight.paths
+        station = paths.pop()[2]
+        if paths:
+            heappush(
+                self._clock.heap, (flight.sent + paths[-1][1], flight.turn, self._land, flight)
+            )
+        station.hear(flight)
 
     def _carry_with_faults(
         self, channel: Channel, station: Station, beam: Beam, flight: _Flight
