@@ -207,7 +207,7 @@ class Film:
         self.cut()
 
     def _check(self, result: RunResult) -> None:
-        """A trace that has lost a whole line still parses, but no longer adds up."""
+        """A trace that has lost a whole line still parses, but does not add up."""
         counted, stated = self.journal.messages(), result.messages
         for name in ("transmissions", "receptions", "bytes"):
             if (ours := getattr(counted, name)) != (theirs := getattr(stated, name)):
