@@ -34,6 +34,11 @@ REASONS: dict[Reason, str] = {
 }
 
 
+def json_text(value: object) -> str:
+    """One strict JSON document, as every `--json` prints it."""
+    return msgspec.json.format(msgspec.json.encode(value), indent=2).decode() + "\n"
+
+
 def finite(value: float | None) -> float | None:
     """The number as a result holds it: None in place of infinity."""
     return value if value is not None and math.isfinite(value) else None
@@ -151,7 +156,7 @@ class Result(Struct, frozen=True, kw_only=True):
 
     def to_json(self) -> str:
         """One strict JSON document."""
-        return msgspec.json.format(msgspec.json.encode(self), indent=2).decode() + "\n"
+        return json_text(self)
 
 
 class SolveResult(Result, frozen=True, kw_only=True):

@@ -1,6 +1,5 @@
 """`beamcast check`."""
 
-import os
 from pathlib import Path
 from typing import Annotated
 
@@ -30,6 +29,7 @@ def check(
 
     from emulator.experiments.check import check
     from emulator.experiments.check.report import account
+    from emulator.experiments.study.dispatch import cores
     from emulator.views.check import check_summary
     from emulator.views.text import console, printable, show
 
@@ -44,7 +44,7 @@ def check(
             schedules=None if faults is None else faults.split(","),
             seed=seed,
             options=parse_settings(settings),
-            workers=(os.cpu_count() or 1) if workers is None else workers,
+            workers=cores() if workers is None else workers,
             save=save,
             progress=lambda done: bar.update(task, completed=done),
         )

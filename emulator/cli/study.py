@@ -126,9 +126,9 @@ def study_folder(parent: Path, name: str, digest: str) -> Path:
 
 
 def write_json(document: dict[str, Any]) -> None:
-    import msgspec
+    from emulator.result import json_text
 
-    write(msgspec.json.format(msgspec.json.encode(document), indent=2).decode() + "\n")
+    write(json_text(document))
 
 
 @with_flag_groups

@@ -11,7 +11,7 @@ from emulator.experiments.run import run
 from emulator.experiments.solve import solve
 from emulator.network.protocols import ProtocolSpec, load_protocol, protocol_name
 from emulator.oracle.objectives import OBJECTIVES, find_objective
-from emulator.result import RunResult, SolveResult
+from emulator.result import RunResult, SolveResult, json_text
 from emulator.scenario.model import Scenario
 
 FORMAT = 1
@@ -50,7 +50,7 @@ class Comparison(Struct, frozen=True):
     timing: list[float | None]
 
     def to_json(self) -> str:
-        return msgspec.json.format(msgspec.json.encode(self), indent=2).decode() + "\n"
+        return json_text(self)
 
 
 def compare(

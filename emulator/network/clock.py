@@ -76,7 +76,7 @@ class Clock(asyncio.AbstractEventLoop):
 
     def schedule(self, time: float, function: Callable[[Any], None], argument: Any) -> None:
         """Call `function(argument)` at `time`."""
-        self._spend()
+        self.spend()
         heappush(self.heap, (time, self.count, function, argument))
 
     def after(self, delay: float, callback: Callable[[], None]) -> None:
@@ -124,7 +124,8 @@ class Clock(asyncio.AbstractEventLoop):
             except (Exception, BudgetExhausted):
                 continue
 
-    def _spend(self) -> None:
+    def spend(self) -> None:
+        """Count one event against the budget."""
         self.count += 1
         if self.count > self.budget:
             raise BudgetExhausted
@@ -142,7 +143,7 @@ class Clock(asyncio.AbstractEventLoop):
     def call_soon(self, callback: Any, *args: Any, context: Any = None) -> Any:  # type: ignore[override]
         self.count += 1
         if self.count > self.budget:
-            self._ready.appendleft(_Call(self._spend, (), None))
+            self._ready.appendleft(_Call(self.spend, (), None))
         self._ready.append(call := _Call(callback, args, context))
         return call
 

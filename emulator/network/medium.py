@@ -12,7 +12,7 @@ import numpy as np
 from msgspec import Struct
 
 from emulator.network.channel import SLOT, Channel, link_delays
-from emulator.network.clock import BudgetExhausted, Clock
+from emulator.network.clock import Clock
 from emulator.network.events import DropCause, Dropped, Heard, Sent
 from emulator.network.journal import Journal
 from emulator.result import Traffic
@@ -171,9 +171,7 @@ class Medium:
         station, clock, journal = self.stations[sender], self._clock, self._journal
         if refusal := station.radio.refusal(beam):
             raise BeamError(f"the radio of {sender!r} cannot form this beam: {refusal}")
-        clock.count += 1
-        if clock.count > clock.budget:
-            raise BudgetExhausted
+        clock.spend()
         tally = journal.count_transmission(phase, kind, size, beam)
         flight, now = _Flight(journal.frames, payload, tally), clock.now
         if journal.listeners:

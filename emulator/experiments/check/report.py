@@ -16,6 +16,7 @@ from emulator.experiments.check.trial import Property, Subject, Trial, examine
 from emulator.files import write_file
 from emulator.network.events import Event, Sent
 from emulator.network.protocols import protocol_name
+from emulator.result import json_text
 from emulator.scenario.document import Document, to_document, to_json
 from emulator.scenario.faults import Faults
 
@@ -71,7 +72,7 @@ class CheckReport(Struct, frozen=True, kw_only=True):
         return self.passed
 
     def to_json(self) -> str:
-        return msgspec.json.format(msgspec.json.encode(self), indent=2).decode() + "\n"
+        return json_text(self)
 
     def assert_passed(self) -> None:
         """For pytest: raise `AssertionError` with the account of the failure, if there is one."""
