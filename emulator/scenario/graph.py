@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Container, Iterable, Iterator, Sequence
+from operator import attrgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,10 +50,17 @@ def build_graph(scenario: Scenario) -> Graph:
 
 def arcs_from(node: Node, scenario: Scenario, indices: Iterable[int]) -> list[Neighbour]:
     """Those of the nodes at `indices` that `node` can cover, in the order of a `Graph`."""
-    others = [scenario.nodes[index] for index in indices]
-    seen = [Neighbour(o.id, *polar(o.x - node.x, o.y - node.y), o.energy) for o in others]
-    arcs = [other for other in seen if node.radio.link_power(other) < math.inf]
-    return sorted(arcs, key=lambda other: (other.distance, other.id))
+    x, y, radio, arcs = node.x, node.y, node.radio, []
+    for other in map(scenario.nodes.__getitem__, indices):
+        distance, bearing = polar(other.x - x, other.y - y)
+        arcs.append(Neighbour(other.id, distance, bearing, other.energy))
+    arcs.sort(key=attrgetter("id"))
+    arcs.sort(key=attrgetter("distance"))  # Two stable sorts are faster than one on pairs.
+    if radio.sectors:
+        return [arc for arc in arcs if radio.link_power(arc) < math.inf]
+    while arcs and radio.link_power(arcs[-1]) == math.inf:  # Whatever is nearer costs no more.
+        arcs.pop()
+    return arcs
 
 
 def two_way(graph: Graph) -> Graph:

@@ -2,9 +2,11 @@
 
 import heapq
 import math
+from collections.abc import Iterator
 
 from emulator.scenario.graph import Graph
 from emulator.scenario.model import Scenario
+from nodes.antenna.radio import Neighbour
 
 SAME_WEIGHT = 1 + 1e-9
 """Weights within this factor of each other are equal but for rounding."""
@@ -22,22 +24,27 @@ def omega_0(scenario: Scenario, graph: Graph) -> float:
     infinite if some destination is out of range.
     """
     bound, waiting = reception_floor(scenario), set(scenario.destinations)
-    lightest, heap = {scenario.source: 0.0}, [(0.0, scenario.source)]
-    reached: set[str] = set()
-    while heap and waiting:
-        weight, id = heapq.heappop(heap)
-        if id in reached:
-            continue
-        reached.add(id)
+    untried: dict[str, Iterator[Neighbour]] = {}  # The arcs of each reached node, cheapest first.
+    heap: list[tuple[float, str, str]] = []
+
+    def offer_next(id: str) -> None:
+        if other := next((other for other in untried[id] if other.id not in untried), None):
+            node = scenario.profiles[id]
+            heapq.heappush(heap, (node.weight(node.radio.link_power(other)), id, other.id))
+
+    def reach(id: str) -> None:
+        radio = scenario.profiles[id].radio
+        untried[id] = iter(sorted(graph[id], key=radio.link_power) if radio.sectors else graph[id])
         waiting.discard(id)
-        bound = max(bound, weight)
-        node = scenario.profiles[id]
-        for other in graph[id]:
-            if other.id not in reached:
-                weight = node.weight(node.radio.link_power(other))
-                if weight < lightest.get(other.id, math.inf):
-                    lightest[other.id] = weight
-                    heapq.heappush(heap, (weight, other.id))
+        offer_next(id)
+
+    reach(scenario.source)
+    while heap and waiting:
+        weight, sender, receiver = heapq.heappop(heap)
+        if receiver not in untried:
+            bound = max(bound, weight)
+            reach(receiver)
+        offer_next(sender)
     return math.inf if waiting else bound
 
 
