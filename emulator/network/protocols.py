@@ -18,6 +18,8 @@ from nodes.protocols import PROTOCOLS
 from nodes.randomness import derive
 
 ENTRY_POINT_GROUP = "beamcast.protocols"
+FILE_MODULES = "beamcast_protocol_"
+"""How the module names of users' protocol files begin."""
 
 _KINDS = {bool: "bool: true or false", int: "whole number", float: "finite float"}
 
@@ -90,7 +92,7 @@ def _from_file(path: Path, name: str) -> Any:
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     # One module for each version of the file: an edit takes effect, a second run imports nothing.
-    module_name = f"beamcast_protocol_{derive(0, str(path.resolve()), source.hex()):x}"
+    module_name = f"{FILE_MODULES}{derive(0, str(path.resolve()), source.hex()):x}"
     if module_name not in sys.modules:
         spec = importlib.util.spec_from_file_location(module_name, path)
         assert spec

@@ -1,6 +1,7 @@
 """Files that a release wrote. They are never remade: every later version must open them whole."""
 
 import json
+import shutil
 from pathlib import Path
 
 import msgspec
@@ -49,3 +50,15 @@ def test_a_study():
     assert emulator.read_study(FORMAT_1 / "study.toml").seeds == 2
     rows = emulator.read_rows(FORMAT_1 / "study")
     assert holds(json.loads(msgspec.json.encode(rows)), lines_of("study/rows.jsonl"))
+
+
+def test_a_finished_study_prints_and_draws_again(tmp_path):
+    folder = shutil.copytree(FORMAT_1 / "study", tmp_path / "study")
+    outcome = beamcast("study", FORMAT_1 / "study.toml", "-o", folder, "--json")
+    assert (outcome.status, outcome.json["version"]) == (0, "0.1.0")
+    assert "These rows were made by beamcast 0.1.0." in outcome.err
+    stored = [row["values"]["lifetime"] for row in lines_of("study/rows.jsonl")]
+    assert sorted(row["lifetime"] for row in outcome.json["rows"]) == sorted(stored)
+    assert (folder / "figure-1.png").exists()
+    for name in ("study.json", "rows.jsonl"):
+        assert (folder / name).read_bytes() == (FORMAT_1 / "study" / name).read_bytes()

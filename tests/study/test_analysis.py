@@ -5,8 +5,10 @@ import math
 import random
 
 import pytest
+from msgspec.structs import replace
 from scipy import stats
 
+from emulator.experiments.study.caveats import caveats
 from emulator.experiments.study.complexity import STEP, complexity
 from emulator.experiments.study.export import write_csv
 from emulator.experiments.study.rows import Contestant, Row, Trial
@@ -26,7 +28,7 @@ from emulator.views.study.progress import Forecast
 def row(seed, values, name="p", kind="protocol", status="ok", seconds=0.0, **setting):
     who = Contestant(kind=kind, name=name, objective="lifetime")
     trial = Trial(contestant=who, setting=Setting(**setting), seed=seed)
-    return Row(trial=trial, status=status, values=values, seconds=seconds)
+    return Row.of(trial, status, "", values=values, seconds=seconds)
 
 
 def test_the_interval_of_a_mean_is_students():
@@ -87,6 +89,40 @@ def test_a_relative_table_averages_the_ratios_of_runs_on_the_same_network():
     table = Table(measures=["x"], where={"beams": 2}, relative_to={"beams": 1})
     (cell,) = fill(table, rows).cells
     assert (cell.runs, cell.estimate.count, cell.estimate.mean) == (3, 2, (3 + 1) / 2)
+
+
+@pytest.mark.parametrize(
+    ("baseline", "cause"),
+    [
+        ({"x": 1, "network_seed": 99}, "`connected` drew another network"),
+        ({"x": 0}, "the value to divide by is zero"),
+        ({}, "the measure is unbounded"),
+    ],
+)
+def test_a_good_run_that_a_cell_leaves_out_gets_a_note_with_the_cause(baseline, cause):
+    rows = [
+        row(0, {"x": 1}, beams=1),
+        row(0, {"x": 2}),
+        row(1, baseline, beams=1),
+        row(1, {"x": 2}),
+    ]
+    table = Table(measures=["x"], where={"beams": 2}, relative_to={"beams": 1})
+    (note,) = caveats(rows, [fill(table, rows)])
+    assert note.startswith(f"Table 1 leaves out 1 of its values: {cause}")
+
+
+def test_a_measure_that_does_not_apply_to_a_contestant_needs_no_note():
+    rows = [row(0, {"bytes": 9}), row(0, {}, kind="algorithm")]
+    assert not list(caveats(rows, [fill(Table(measures=["bytes"]), rows)]))
+
+
+def test_ratios_to_the_optima_of_different_objectives_get_a_note():
+    first, second = row(0, {"ratio": 0.9}, "mblm"), row(0, {"ratio": 0.8}, "bip")
+    energy = replace(second.trial.contestant, objective="energy")
+    rows = [first, replace(second, trial=replace(second.trial, contestant=energy))]
+    assert list(caveats(rows, [fill(Table(measures=["ratio"]), rows)])) == [
+        "`ratio` is on each contestant's own objective: lifetime for mblm; energy for bip."
+    ]
 
 
 def test_a_protocol_and_an_algorithm_of_one_name_are_not_averaged_together():

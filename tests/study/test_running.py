@@ -8,12 +8,14 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from msgspec.structs import replace
 
 import emulator
 from emulator.errors import InputError
+from emulator.experiments.study import measure as measuring
 from emulator.experiments.study.measure import measure
 from emulator.experiments.study.plan import make_plan
 from emulator.experiments.study.runner import Observer, run_study
@@ -225,13 +227,12 @@ def test_a_run_uses_the_code_as_it_was_when_the_study_began(tmp_path):
 @pytest.mark.parametrize(
     ("file", "old", "new", "cause"),
     [
-        ("study.json", emulator.__version__, "0.0.1", "rows from beamcast 0.0.1"),
         ("study.json", '"format": 1', '"format": 2', "has format 2"),
         ("rows.jsonl", '"format":1', '"format":2', "line 1 has format 2"),
         ("rows.jsonl", '"status"', "status", "line 1 is damaged"),
     ],
 )
-def test_a_foreign_or_damaged_folder_is_refused(study, copy, file, old, new, cause):
+def test_a_later_or_damaged_folder_is_refused(study, copy, file, old, new, cause):
     (copy / file).write_text((copy / file).read_text().replace(old, new))
     with pytest.raises(InputError, match=cause):
         run_study(study, copy)
@@ -273,6 +274,30 @@ def test_a_run_that_goes_wrong_is_a_row_that_says_so_and_can_be_retried(tmp_path
     assert beamcast(*flags).json["statuses"] == {"failed": 2, "unfinished": 1, "ok": 1}
     assert beamcast(*flags, "--retry").json["statuses"] == {"failed": 1, "unfinished": 1, "ok": 2}
     assert len(table(tmp_path / "out")) == 4
+
+
+def test_what_a_run_leaves_in_its_protocols_module_does_not_reach_the_next(tmp_path):
+    counting = MINE.replace("from beside import ZEAL", "RUNS = iter(range(9))")
+    (tmp_path / "mine.py").write_text(counting.replace("ZEAL", "next(RUNS)"))
+    plan = make_plan(Study(grid={"protocols": str(tmp_path / "mine.py"), "nodes": 4}))
+    first, second = (measure(plan.order(plan.cells[0])) for _ in range(2))
+    assert first.values["details.zeal"] == second.values["details.zeal"]
+
+
+def test_a_runs_seconds_leave_out_the_drawing_of_its_network(monkeypatch):
+    plan, now = make_plan(Study(grid={"algorithms": "mblm", "nodes": 4})), [0.0]
+
+    def taking(seconds, function):
+        def slowly(*arguments, **keywords):
+            now[0] += seconds
+            return function(*arguments, **keywords)
+
+        return slowly
+
+    monkeypatch.setattr(measuring, "time", SimpleNamespace(monotonic=lambda: now[0]))
+    monkeypatch.setattr(measuring, "network", taking(100, measuring.network))
+    monkeypatch.setattr(measuring, "solve", taking(3, measuring.solve))
+    assert measure(plan.order(plan.cells[0])).seconds == 3
 
 
 def test_a_run_that_hangs_is_killed(tmp_path, accidents):

@@ -76,7 +76,7 @@ def on_cluster(
                 try:
                     row = future.result()
                 except dask.KilledWorker:
-                    row = Row(trial=order.trial, status="failed", detail="its Dask workers died")
+                    row = Row.of(order.trial, "failed", "its Dask workers died")
                 yield row
         except Exception as error:
             raise InputError(f"the cluster at {scheduler} failed: {error!r}") from error

@@ -17,6 +17,7 @@ def record(row: Row) -> dict[str, Any]:
     return {
         "format": row.format,
         "version": row.version,
+        "code": row.code,
         **row.trial.columns(),
         "status": row.status,
         "detail": row.detail,

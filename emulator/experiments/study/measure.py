@@ -15,6 +15,7 @@ from emulator.experiments.study.setting import network
 from emulator.experiments.study.sources import unpacked
 from emulator.oracle.objectives import OBJECTIVES
 from emulator.result import REASONS, RunResult, SolveResult, Traffic
+from emulator.scenario.model import Scenario
 
 COUNTERS = {
     "transmissions": "transmissions",
@@ -29,18 +30,19 @@ def measure(order: Order) -> Row:
     """Whatever goes wrong becomes a row that says so."""
     start = time.monotonic()
     try:
-        row = _measure(order)
+        scenario, drawn = network(order.trial.setting, order.trial.seed)
+        start = time.monotonic()  # Contestants share the network, so the first must not pay for it.
+        row = _measure(order, scenario, drawn)
     except (InputError, ProtocolError) as error:
-        row = Row(trial=order.trial, status="failed", detail=str(error))
+        row = Row.of(order.trial, "failed", str(error))
     except Exception as error:
-        row = Row(trial=order.trial, status="failed", detail=f"{type(error).__name__}: {error}")
+        row = Row.of(order.trial, "failed", f"{type(error).__name__}: {error}")
     detail = row.detail.encode(errors="backslashreplace").decode()
     return replace(row, detail=detail, seconds=time.monotonic() - start)
 
 
-def _measure(order: Order) -> Row:
+def _measure(order: Order, scenario: Scenario, drawn: int) -> Row:
     trial, who = order.trial, order.trial.contestant
-    scenario, drawn = network(trial.setting, trial.seed)
     options: dict[str, Any] = dict(who.options)
     terms: dict[str, Any] = {"seed": trial.seed, "time_limit": trial.time_limit}
     result: RunResult | SolveResult
@@ -69,8 +71,7 @@ def _measure(order: Order) -> Row:
         for name, value in values.items()
         if isinstance(value, int | float) and math.isfinite(value)
     }
-    status, detail = _status(trial, result)
-    return Row(trial=trial, status=status, detail=detail, values=numbers)
+    return Row.of(trial, *_status(trial, result), values=numbers)
 
 
 def _of_run(result: RunResult) -> dict[str, Any]:

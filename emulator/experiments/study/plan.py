@@ -12,13 +12,13 @@ import msgspec
 from msgspec.structs import replace
 
 from emulator.errors import InputError, unknown
+from emulator.experiments.study.origin import this_origin
 from emulator.experiments.study.rows import Contestant, Order, Trial
 from emulator.experiments.study.setting import FAULTS, Setting
-from emulator.experiments.study.sources import Source, snapshot, unpacked
+from emulator.experiments.study.sources import Source, installed_digest, snapshot, unpacked
 from emulator.experiments.study.spec import Grid, Scalar, Study, listed
 from emulator.network.protocols import load_protocol
 from emulator.oracle.objectives import find_objective
-from emulator.version import VERSION
 
 MOST_TRIALS = 1_000_000
 
@@ -50,9 +50,10 @@ class Plan:
 
     @property
     def digest(self) -> str:
-        """Equal for studies that ask this version for the same runs, however they are written."""
+        """Equal for studies that ask this code for the same runs, however they are written."""
         cells = sorted(map(msgspec.json.encode, self.cells))
-        return hashlib.sha256(repr((VERSION, cells, len(self.seeds))).encode()).hexdigest()[:16]
+        asked = repr((*this_origin(), cells, len(self.seeds)))
+        return hashlib.sha256(asked.encode()).hexdigest()[:16]
 
 
 def make_plan(study: Study) -> Plan:
@@ -164,7 +165,7 @@ def _protocol(
             name=source.name if source else spec,
             objective=agent.objective,
             options=tuple((name, _option(name, agent.options[name], Scalar)) for name in own),
-            digest=source.digest if source else "",
+            digest=source.digest if source else installed_digest(agent),
         )
 
 

@@ -9,13 +9,12 @@ import msgspec
 from msgspec import Struct
 from msgspec.structs import asdict
 
-from emulator.errors import unknown
+from emulator.experiments.study.caveats import caveats
 from emulator.experiments.study.complexity import Complexity, complexity
 from emulator.experiments.study.export import record
-from emulator.experiments.study.rows import ACCIDENTS, STATUSES, Row
+from emulator.experiments.study.rows import Row
 from emulator.experiments.study.spec import FORMAT, Study, Table
 from emulator.experiments.study.tables import Filled, fill
-from emulator.result import REASONS
 from emulator.version import VERSION
 
 _USUAL = ("lifetime", "total_power", "interference", "cost", "ratio", "transmissions", "receptions")
@@ -25,6 +24,7 @@ class Report(Struct, frozen=True, kw_only=True):
     """A finished study.
 
     Attributes:
+        version: Of the beamcast that made the rows.
         statuses: The number of runs that ended in each way.
         notes: What a reader of the tables should know.
     """
@@ -78,42 +78,15 @@ def make_report(study: Study, folder: Path, rows: list[Row]) -> Report:
     if not tables and not study.complexity:
         tables = [Table(measures=[name for name in _USUAL if name in measured] or ["lifetime"])]
     filled = [fill(table, rows) for table in tables]
-    notes = [*_left_out(rows), *_unproved(rows)]
-    notes += [f"The table {f.table.title!r} selects no run." for f in filled if not f.cells]
-    wanted = dict.fromkeys(name for table in study.tables for name in table.measures)
-    for name in wanted:
-        if measured and name not in measured and name != "seconds":
-            notes.append(f"No run has a value for it: {unknown('measure', name, measured)}")
     return Report(
+        version=rows[0].version if rows else VERSION,
         title=study.title,
         description=study.description,
         folder=folder,
         seeds=study.seeds,
         statuses=dict(Counter(row.status for row in rows)),
-        notes=notes,
+        notes=list(caveats(rows, filled)),
         tables=[table for table in filled if table.cells],
         complexity=complexity(rows) if study.complexity else None,
         rows=rows,
     )
-
-
-def _left_out(rows: list[Row]) -> Iterator[str]:
-    for status, meaning in STATUSES.items():
-        if status != "ok" and (own := [row for row in rows if row.status == status]):
-            first, lines = own[0].trial, own[0].detail.splitlines() or [""]
-            cause = lines[0] if len(lines) == 1 else f"{lines[0]}: {lines[-1]}"
-            text = (
-                f"Left out of the means: {len(own):,} of {len(rows):,} runs {meaning}. The first is"
-                f" {first.contestant.name} on {first.setting.nodes} nodes, seed {first.seed}"
-                f" ({cause})."
-            )
-            if status in ACCIDENTS:
-                text += " --retry runs them again."
-            if any(REASONS["out-of-range"] in row.detail for row in own):
-                text += " --connected draws only connected networks."
-            yield text
-
-
-def _unproved(rows: list[Row]) -> Iterator[str]:
-    if count := sum(row.trial.oracle and row.values.get("proved") == 0 for row in rows):
-        yield f"In {count:,} runs the oracle proved no optimum, and `ratio` is against its bound."

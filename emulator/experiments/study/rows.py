@@ -1,9 +1,10 @@
 """Row format 1: a run that a study asks for, and what came of it."""
 
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from msgspec import Struct
 
+from emulator.experiments.study.origin import Origin, this_origin
 from emulator.experiments.study.setting import Setting
 from emulator.experiments.study.sources import Source
 from emulator.experiments.study.spec import FORMAT, Scalar
@@ -29,7 +30,7 @@ class Contestant(Struct, frozen=True, kw_only=True):
     """A protocol or a central algorithm, with its options.
 
     Attributes:
-        digest: Of the code, for a protocol in the user's file.
+        digest: Of the code, for a protocol that is not beamcast's own.
     """
 
     kind: Literal["protocol", "algorithm"]
@@ -75,15 +76,27 @@ class Row(Struct, frozen=True, kw_only=True):
     """The outcome of a trial.
 
     Attributes:
+        code: A digest of beamcast's own code, which tells apart builds of one version.
         detail: Why the status is not "ok".
         values: The measures. One that is unbounded or does not apply is absent.
-        seconds: Wall-clock time. The only field that differs between equal runs.
+        seconds: Wall-clock time, without that of drawing the network. The only field that differs
+            between equal runs.
     """
 
     format: int = FORMAT
     version: str = VERSION
+    code: str = ""
     trial: Trial
     status: Status
     detail: str = ""
     values: dict[str, int | float] = {}
     seconds: float = 0.0
+
+    @classmethod
+    def of(cls, trial: Trial, status: Status, detail: str, **fields: Any) -> Self:
+        """A row made by this code."""
+        return cls(code=this_origin().code, trial=trial, status=status, detail=detail, **fields)
+
+    @property
+    def origin(self) -> Origin:
+        return Origin(self.version, self.code)

@@ -8,13 +8,13 @@ from pathlib import Path
 from emulator.errors import InputError
 from emulator.experiments.study.dispatch import cores, on_cluster, on_cores
 from emulator.experiments.study.export import record, write_csv
+from emulator.experiments.study.origin import this_origin
 from emulator.experiments.study.plan import make_plan
 from emulator.experiments.study.report import Report, make_report
 from emulator.experiments.study.rows import ACCIDENTS, Row, Trial
 from emulator.experiments.study.spec import Study, read_study
 from emulator.experiments.study.store import Store, open_store, read_rows
 from emulator.experiments.study.tables import check_tables
-from emulator.version import VERSION
 
 CSV = "rows.csv"
 SUMMARY = "summary.csv"
@@ -50,11 +50,12 @@ def run_study(
         folder: Where the rows are kept, or a function that names it after a digest of the trials.
         workers: The number of processes. The default is one for each core.
         scheduler: The address of a Dask scheduler, to run on its cluster instead.
-        reuse: Folders of other studies. A run that this version has made there is not made again.
+        reuse: Folders of other studies. A run that this code has made there is not made again.
         retry: Run again what failed or ran out of time.
 
     Raises:
-        InputError: The study is bad, or the folder holds a different one.
+        InputError: The study is bad, or the folder holds a different one, or runs would be added
+            to those that other code made.
         ProtocolError: A protocol file failed to import.
     """
     if workers is not None and scheduler is not None:
@@ -69,10 +70,16 @@ def run_study(
     others = [row for other in reuse for row in read_rows(Path(other))]
     trials = plan.trials()
     with open_store(folder, plan) as store:
-        if store.rows:
-            observer.note(f"{folder} already has {len(store.rows):,} of the {len(trials):,} runs.")
         done = {t for t, row in store.rows.items() if not (retry and row.status in ACCIDENTS)}
         waiting = set(trials) - done
+        if waiting and store.origin != this_origin():
+            raise InputError(
+                f"{folder} holds rows from {store.origin}, and this is {this_origin()}, which may"
+                f" give other results. For the {len(waiting):,} runs to be made, go back to that"
+                " code, or begin again in a new folder"
+            )
+        if store.rows:
+            observer.note(f"{folder} already has {len(store.rows):,} of the {len(trials):,} runs.")
         _reuse(others, waiting, store, observer)
         try:
             if waiting:
@@ -96,12 +103,15 @@ def run_study(
 
 def _reuse(others: list[Row], waiting: set[Trial], store: Store, observer: Observer) -> None:
     before = len(waiting)
-    for row in others:
-        if row.trial in waiting and row.version == VERSION and row.status not in ACCIDENTS:
+    wanted = [row for row in others if row.trial in waiting and row.status not in ACCIDENTS]
+    for row in wanted:
+        if row.trial in waiting and row.origin == this_origin():
             waiting.remove(row.trial)
             store.add(row)
     if taken := before - len(waiting):
         observer.note(f"{taken:,} runs were taken from other studies that had made them.")
+    if stale := waiting & {row.trial for row in wanted}:
+        observer.note(f"{len(stale):,} runs of other studies were not taken: other code made them.")
 
 
 def _queue(trials: Iterable[Trial]) -> list[Trial]:
@@ -111,7 +121,7 @@ def _queue(trials: Iterable[Trial]) -> list[Trial]:
 
 def _collect(arriving: Iterable[Row], store: Store, observer: Observer) -> None:
     for row in arriving:
-        if row.version != VERSION:
-            raise InputError(f"a worker has beamcast {row.version}, but this is {VERSION}")
+        if row.origin != this_origin():
+            raise InputError(f"a worker has {row.origin}, but this is {this_origin()}")
         store.add(row)
         observer.finish(row)

@@ -59,10 +59,9 @@ class Sandbox:
             return msgspec.json.decode(answer, type=Row)
         seconds = time.monotonic() - start
         if self._killed:
-            detail = f"killed after {timeout:g} s"
-            return Row(trial=order.trial, status="timeout", detail=detail, seconds=seconds)
+            return Row.of(order.trial, "timeout", f"killed after {timeout:g} s", seconds=seconds)
         detail = f"the worker process died ({self._cause_of_death()})"
-        return Row(trial=order.trial, status="failed", detail=detail, seconds=seconds)
+        return Row.of(order.trial, "failed", detail, seconds=seconds)
 
     def kill(self) -> None:
         """Safe from any thread."""

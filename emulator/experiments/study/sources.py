@@ -1,7 +1,7 @@
-"""A user's protocol file as it was when the study began.
+"""A user's protocol as it was when the study began.
 
-The copy travels with each run. So a cluster needs no shared disk, and an edit half way through a
-study cannot give rows from two versions of the protocol.
+A copy of its files travels with each run. So a cluster needs no shared disk, and an edit half way
+through a study cannot give rows from two versions of the protocol.
 """
 
 import ast
@@ -10,20 +10,22 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 import msgspec
 from msgspec import Struct
 
 from emulator.errors import InputError, ProtocolError
+from emulator.experiments.study.origin import PACKAGES, code_digest
+from emulator.network.protocols import FILE_MODULES
 
 
 class Source(Struct, frozen=True):
-    """A protocol file, with the modules beside it that it imports.
+    """A protocol file, with the modules and packages beside it that it imports.
 
     Attributes:
         name: "FILE.py" or "FILE.py:Class".
-        files: The contents of each file in `folder`, by name.
+        files: The contents of each file, by its path from `folder`.
     """
 
     folder: str
@@ -41,42 +43,66 @@ def snapshot(protocol: str) -> Source | None:
     if not file.endswith(".py"):
         return None
     path = Path(file).resolve()
-    files: dict[str, bytes] = {}
-    waiting = [path]
+    folder, files, waiting = path.parent, dict[str, bytes](), {path.name}
     while waiting:
-        module = waiting.pop()
+        name = waiting.pop()
         try:
-            files[module.name] = module.read_bytes()
+            files[name] = (folder / name).read_bytes()
         except OSError as error:
-            raise InputError(f"{file if module == path else module}: {error.strerror}") from None
-        beside = (path.with_name(f"{name}.py") for name in _imports(files[module.name]))
-        waiting += [other for other in beside if other.name not in files and other.is_file()]
-    return Source(str(path.parent), path.name + colon + cls, files)
+            place = file if name == path.name else folder / name
+            raise InputError(f"{place}: {error.strerror}") from None
+        for module in _imports(files[name], PurePosixPath(name).parent.parts):
+            waiting.update(other for other in _files_of(module, folder) if other not in files)
+    return Source(str(folder), path.name + colon + cls, files)
 
 
-def _imports(code: bytes) -> Iterator[str]:
+def installed_digest(agent: type) -> str:
+    """Of the modules that define an installed protocol and its bases. Empty for our own."""
+    modules = dict.fromkeys(cls.__module__ for cls in agent.__mro__)
+    given = {*PACKAGES, *sys.stdlib_module_names}
+    foreign = [name for name in modules if name.partition(".")[0] not in given]
+    paths = (Path(getattr(sys.modules.get(name), "__file__", None) or "") for name in foreign)
+    files = [path for path in paths if path.is_file()]
+    return code_digest(files) if files else ""
+
+
+def _imports(code: bytes, package: tuple[str, ...]) -> Iterator[list[str]]:
+    """The dotted names, as parts, of all that may be modules in the import statements."""
     try:
         tree = ast.parse(code)
     except (SyntaxError, ValueError):
         return  # Loading the protocol reports it, with the line.
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            yield node.module
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            base = [*package[: len(package) + 1 - node.level]] if node.level else []
+            base += node.module.split(".") if node.module else []
+            yield from ([*base, alias.name] for alias in node.names)
+
+
+def _files_of(module: list[str], folder: Path) -> Iterator[str]:
+    """The files under `folder` that importing the module may run."""
+    if module[0] not in PACKAGES:  # A protocol may lie beside them, in a clone.
+        for depth in range(1, len(module) + 1):
+            stem = "/".join(module[:depth])
+            names = f"{stem}.py", f"{stem}/__init__.py"
+            yield from (name for name in names if (folder / name).is_file())
 
 
 @contextmanager
 def unpacked(source: Source) -> Iterator[str]:
     """A path from which the protocol loads: the original if it is here and unchanged, or a copy.
 
-    Its modules are forgotten afterwards, because another protocol may have some of the same name.
+    Its modules are forgotten afterwards: what one run leaves in them must not reach the next, and
+    another protocol may have some of the same name.
     """
     with ExitStack() as stack:
         folder = source.folder
         if not _is_intact(source):
             folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="beamcast-"))
             for name, code in source.files.items():
+                Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
                 Path(folder, name).write_bytes(code)
         search_path, modules = list(sys.path), set(sys.modules)
         sys.path.append(folder)
@@ -86,8 +112,10 @@ def unpacked(source: Source) -> Iterator[str]:
             raise ProtocolError(str(error).replace(folder, source.folder)) from error
         finally:
             sys.path[:] = search_path
-            for name in {Path(file).stem for file in source.files} - modules:
-                sys.modules.pop(name, None)
+            own = {file.partition("/")[0].removesuffix(".py") for file in source.files}
+            for name in sys.modules.keys() - modules:
+                if name.partition(".")[0] in own or name.startswith(FILE_MODULES):
+                    del sys.modules[name]
 
 
 def _is_intact(source: Source) -> bool:

@@ -14,10 +14,10 @@ import msgspec
 from msgspec import Struct
 
 from emulator.errors import InputError
+from emulator.experiments.study.origin import Origin, this_origin
 from emulator.experiments.study.plan import Plan
 from emulator.experiments.study.rows import Row, Trial
 from emulator.experiments.study.spec import FORMAT
-from emulator.version import VERSION
 
 MANIFEST = "study.json"
 ROWS = "rows.jsonl"
@@ -34,13 +34,14 @@ class Manifest(Struct, frozen=True):
     version: str
     digest: str
     grid: dict[str, list[Any]]
+    code: str = ""
 
 
 class Store:
-    """The rows so far, by trial."""
+    """The rows so far, by trial, and the code that made them."""
 
-    def __init__(self, file: BinaryIO, rows: dict[Trial, Row]) -> None:
-        self._file, self.rows = file, rows
+    def __init__(self, file: BinaryIO, rows: dict[Trial, Row], origin: Origin) -> None:
+        self._file, self.rows, self.origin = file, rows, origin
 
     def add(self, row: Row) -> None:
         """Save a row. It supersedes any earlier one of its trial."""
@@ -72,13 +73,15 @@ def open_store(folder: Path, plan: Plan) -> Iterator[Store]:
         with writing(folder):
             file.seek(0)
             lines = _whole_lines(file.read())
-            manifest = _manifest(plan)
-            if lines:
-                _refuse_another(folder, manifest)
+            rows = _decode_rows(lines, folder / ROWS)
+            if rows:
+                manifest = _decode(_read(folder / MANIFEST), Manifest, str(folder / MANIFEST))
+                _refuse_another(folder, manifest, rows, plan)
             else:
+                manifest = _manifest(plan)
                 (folder / MANIFEST).write_bytes(msgspec.json.format(msgspec.json.encode(manifest)))
             file.truncate(len(lines))
-        yield Store(file, _decode_rows(lines, folder / ROWS))
+        yield Store(file, rows, Origin(manifest.version, manifest.code))
 
 
 def read_rows(folder: str | Path) -> list[Row]:
@@ -136,26 +139,26 @@ def _manifest(plan: Plan) -> Manifest:
             columns[f"the code of {cell.contestant.name}"] = cell.contestant.digest
         for name, value in columns.items():
             grid.setdefault(name, {})[value] = None
-    return Manifest(FORMAT, VERSION, plan.digest, {k: list(values) for k, values in grid.items()})
+    version, code = this_origin()
+    return Manifest(FORMAT, version, plan.digest, {k: list(v) for k, v in grid.items()}, code)
 
 
-def _refuse_another(folder: Path, new: Manifest) -> None:
-    old: Manifest = _decode(_read(folder / MANIFEST), Manifest, str(folder / MANIFEST))
-    if old.version != new.version:
-        raise InputError(
-            f"{folder} holds rows from beamcast {old.version}, and this is {new.version};"
-            " choose a new folder"
-        )
-    if old.digest != new.digest:
-        changes = [
-            f"{name} was {_words(old.grid[name])} and is now {_words(values)}"
-            for name, values in new.grid.items()
-            if name in old.grid and set(map(str, values)) != set(map(str, old.grid[name]))
-        ]
-        raise InputError(
-            f"{folder} holds a different study: {'; '.join(changes) or 'its parts differ'}."
-            f" Choose a new folder, with --reuse {folder} to keep the runs that are the same"
-        )
+def _refuse_another(folder: Path, old: Manifest, rows: dict[Trial, Row], plan: Plan) -> None:
+    """A digest holds for the code that made it. For other code, the rows say what the study is."""
+    new = _manifest(plan)
+    same_code = (old.version, old.code) == (new.version, new.code)
+    if (old.digest == new.digest) if same_code else (rows.keys() <= set(plan.trials())):
+        return
+    changes = [
+        f"{name} was {_words(old.grid[name])} and is now {_words(values)}"
+        for name, values in new.grid.items()
+        if name in old.grid and set(map(str, values)) != set(map(str, old.grid[name]))
+    ]
+    reuse = f", with --reuse {folder} to keep the runs that are the same" if same_code else ""
+    raise InputError(
+        f"{folder} holds a different study: {'; '.join(changes) or 'its parts differ'}."
+        f" Choose a new folder{reuse}"
+    )
 
 
 def _words(values: list[Any]) -> str:

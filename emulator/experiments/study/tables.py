@@ -5,8 +5,9 @@ the number of runs it was meant to have, so that a view can show what was left o
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 from msgspec import Struct
 
@@ -21,6 +22,9 @@ _NAMING = ("kind", "objective")
 """Shown only where two contestants could not be told apart without them."""
 
 Columns = Mapping[str, Any]
+
+Gap = Literal["not-ok", "no-value", "redrawn", "zero-baseline"]
+"""Why a run gives its cell no value."""
 
 
 class Comparison(Struct, frozen=True):
@@ -43,11 +47,17 @@ class Cell(Struct, frozen=True):
 
 
 class Filled(Struct, frozen=True):
-    """A table with its cells. `axes` are the columns that tell the cells apart."""
+    """A table with its cells.
+
+    Attributes:
+        axes: The columns that tell the cells apart.
+        gaps: How many values its cells lack, by cause. A measure that does not apply is no gap.
+    """
 
     table: Table
     axes: list[str]
     cells: list[Cell]
+    gaps: dict[Gap, int] = {}
 
 
 def selects(selection: Selection, columns: Columns) -> bool:
@@ -124,34 +134,40 @@ def fill(table: Table, rows: Iterable[Row]) -> Filled:
     groups: dict[tuple[Any, ...], list[tuple[Columns, Row]]] = {}
     for columns, row in chosen:
         groups.setdefault(tuple(columns[name] for name in axes), []).append((columns, row))
-    cells = []
+    cells, gaps = [], Counter[Gap]()
     for measure in table.measures:
         for point, members in groups.items():
             sample = [
                 _ratio(row, by_key.get(_key(_baseline(table, columns))), measure)
                 if table.relative_to
-                else value_of(row, measure)
+                else _measured(row, measure)
                 for columns, row in members
             ]
-            estimate = _estimate(table, [value for value in sample if value is not None])
+            estimate = _estimate(table, [value for value in sample if not isinstance(value, str)])
+            causes: list[Gap] = [value for value in sample if isinstance(value, str)]
+            gaps.update(cause for cause in causes if estimate or cause != "no-value")
             printed = _compare(table, {**members[0][0], "measure": measure}, estimate)
             at = dict(zip(axes, point, strict=True))
             cells.append(Cell(at, measure, len(members), estimate, printed))
-    return Filled(table, axes, cells)
+    return Filled(table, axes, cells, dict(gaps))
 
 
-def value_of(row: Row, measure: str) -> float | None:
-    if row.status != "ok":
-        return None
-    return row.seconds if measure == "seconds" else row.values.get(measure)
+def _measured(row: Row | None, measure: str) -> float | Gap:
+    if row is None or row.status != "ok":
+        return "not-ok"
+    return row.seconds if measure == "seconds" else row.values.get(measure, "no-value")
 
 
-def _ratio(row: Row, baseline: Row | None, measure: str) -> float | None:
-    """None unless both runs count and had the same draw, which `connected` may change."""
-    if baseline is None or row.values.get("network_seed") != baseline.values.get("network_seed"):
-        return None
-    value, base = value_of(row, measure), value_of(baseline, measure)
-    return value / base if value is not None and base else None
+def _ratio(row: Row, baseline: Row | None, measure: str) -> float | Gap:
+    """Both runs must count, and have had the same draw, which `connected` may change."""
+    value, base = _measured(row, measure), _measured(baseline, measure)
+    if isinstance(value, str):
+        return value
+    if isinstance(base, str):
+        return base
+    if baseline and row.values.get("network_seed") != baseline.values.get("network_seed"):
+        return "redrawn"
+    return value / base if base else "zero-baseline"
 
 
 def _estimate(table: Table, values: list[float]) -> Estimate | None:

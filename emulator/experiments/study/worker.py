@@ -9,6 +9,7 @@ from typing import BinaryIO
 import msgspec
 
 from emulator.experiments.study.measure import measure
+from emulator.experiments.study.origin import this_origin
 from emulator.experiments.study.rows import Order
 
 
@@ -21,6 +22,7 @@ def serve() -> None:
     os.dup2(2, 1)
     orders = queue.SimpleQueue[bytes]()
     threading.Thread(target=_listen, args=(requests, orders), daemon=True).start()
+    this_origin()  # Of the code as it was imported, whatever is edited later.
     answer = b"ready"
     while True:
         try:
