@@ -1,12 +1,13 @@
 """Two workers against one, on the same study. Needs two idle cores.
 
-    python benchmarks/study.py [SEEDS]
-
-The time is that of the whole command without its figures, with the start of every process. The
-exit status is 1 if two workers are less than 1.7 times as fast as one.
+The time is that of the whole command without its figures, with the start of every process. A shared
+machine changes speed from minute to minute, so the two take turns, and the figure is the median
+over several pairs. The exit status is 1 if that is under 1.7.
 """
 
+import argparse
 import json
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -26,14 +27,23 @@ def timed(workers: int, seeds: int) -> tuple[float, list[Any]]:
         return time.perf_counter() - start, json.loads(done.stdout)["rows"]
 
 
-def main(seeds: int) -> int:
-    (one, rows), (two, same) = timed(1, seeds), timed(2, seeds)
-    if rows != same:
-        sys.exit("one worker and two gave different rows")
-    print(f"{len(rows)} runs: {one:.1f} s with one worker, {two:.1f} s with two")
-    print(f"speed-up {one / two:.2f} (target {TARGET})")
-    return int(one / two < TARGET)
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=20, help="networks at each point")
+    parser.add_argument("--pairs", type=int, default=5, help="how often to time the two")
+    options = parser.parse_args()
+    ratios = []
+    for pair in range(options.pairs):
+        runs = {n: timed(n, options.seeds) for n in ((2, 1) if pair % 2 else (1, 2))}
+        (one, rows), (two, same) = runs[1], runs[2]
+        if rows != same:
+            sys.exit("one worker and two gave different rows")
+        ratios.append(one / two)
+        print(f"{len(rows)} runs: {one:.1f} s with one worker, {two:.1f} s with two", flush=True)
+    median = statistics.median(ratios)
+    print(f"speed-up {median:.2f}, from {min(ratios):.2f} to {max(ratios):.2f} (target {TARGET})")
+    return int(median < TARGET)
 
 
 if __name__ == "__main__":
-    sys.exit(main(int(sys.argv[1]) if len(sys.argv) > 1 else 20))
+    sys.exit(main())
