@@ -129,6 +129,7 @@ TABLE = GRID + '[[table]]\nmeasures = ["lifetime"]\n'
     ("text", "cause"),
     [
         ("seeds = ", "not a TOML file"),
+        ("", "s.toml: the file is empty"),
         ("format = 2", "format 2"),
         ("nodes = 5", "go under [grid]"),
         ('seeds = "many"', "$.seeds"),
@@ -145,6 +146,18 @@ def test_bad_files_are_refused(tmp_path, text, cause):
     status, _, err = beamcast("study", tmp_path / "s.toml", "-o", tmp_path / "out")
     assert status == 2
     assert cause in err
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_file_that_windows_saved_is_read(tmp_path, encoding):
+    (tmp_path / "s.toml").write_text(f'title = "Größe"\n{GRID}', encoding, newline="\r\n")
+    assert read_study(tmp_path / "s.toml") == Study(title="Größe", grid={"algorithms": "mblm"})
+
+
+def test_a_file_in_a_code_page_is_refused_with_its_line(tmp_path):
+    (tmp_path / "s.toml").write_text('seeds = 2\ntitle = "Größe"', "cp1252")
+    with pytest.raises(InputError, match="line 2 is not UTF-8; save the file as UTF-8"):
+        read_study(tmp_path / "s.toml")
 
 
 def test_two_files_of_one_name_are_refused(tmp_path):

@@ -122,6 +122,9 @@ def _queue(trials: Iterable[Trial]) -> list[Trial]:
 def _collect(arriving: Iterable[Row], store: Store, observer: Observer) -> None:
     for row in arriving:
         if row.origin != this_origin():
-            raise InputError(f"a worker has {row.origin}, but this is {this_origin()}")
+            raise InputError(
+                f"a worker has {row.origin}, but this is {this_origin()}. Install the same code"
+                " everywhere, and start Python again if you have edited it"
+            )
         store.add(row)
         observer.finish(row)

@@ -11,6 +11,7 @@ from msgspec import Meta, Struct
 from msgspec.structs import replace
 
 from emulator.errors import InputError, unknown
+from emulator.scenario.readers.text import read_text
 
 FORMAT = 1
 
@@ -118,10 +119,10 @@ class Study(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
 def read_study(path: str | PathLike[str]) -> Study:
     """Read a TOML study file. Protocol files that it names are found relative to it."""
     try:
-        data = tomllib.loads(Path(path).read_text(encoding="utf-8-sig"))
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError, RecursionError) as error:
+        data = tomllib.loads(read_text(Path(path), notes=None))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path}: not a TOML file: {error}") from None
     if data.get("format", FORMAT) != FORMAT:
         raise InputError(

@@ -31,8 +31,11 @@ _LINE = re.compile(r"\S.*")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f\ud800-\udfff]")
 
 
-def read_text(path: Path, notes: list[str]) -> str:
-    """The text of a file or a pipe, with "\\n" for every line end."""
+def read_text(path: Path, notes: list[str] | None) -> str:
+    """The text of a file or a pipe, with "\\n" for every line end.
+
+    An encoding that has to be guessed is reported in `notes`, or refused if there are none to take.
+    """
     text = _decode(_read_bytes(path), notes).replace("\ufeff", "").rstrip("\x00\x1a")
     for line_end in ("\r\r\n", "\r\n", *"\r\f\v\u2028\u2029"):
         text = text.replace(line_end, "\n")
@@ -80,7 +83,7 @@ def _read_bytes(path: Path) -> bytes:
     return data
 
 
-def _decode(data: bytes, notes: list[str]) -> str:
+def _decode(data: bytes, notes: list[str] | None) -> str:
     if encoding := _marked_encoding(data):
         try:
             return data.decode(encoding)
@@ -89,8 +92,10 @@ def _decode(data: bytes, notes: list[str]) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError as error:
-        # Code pages agree on digits and separators, so a wrong guess can only misspell a name.
         line = data.count(b"\n", 0, error.start) + 1
+        if notes is None:
+            raise InputError(f"line {line} is not UTF-8; save the file as UTF-8") from None
+        # Code pages agree on digits and separators, so a wrong guess can only misspell a name.
         notes.append(
             f"Line {line} is not UTF-8, so such bytes were read as Windows-1252."
             " If a name looks wrong, save the file as UTF-8."
