@@ -2,7 +2,7 @@
 
 import difflib
 import operator
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import SupportsIndex
 
 
@@ -21,6 +21,12 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> str:
         return f"unknown {kind} {name!r}; did you mean {close[0]!r}?"
     listed = ", ".join(repr(name) for name in names[:12]) + (", ..." if len(names) > 12 else "")
     return f"unknown {kind} {name!r}; choose from {listed}"
+
+
+def listed(ids: Collection[str], most: int = 4) -> str:
+    """The first few ids, and how many more there are."""
+    more = f" and {len(ids) - most} more" if len(ids) > most else ""
+    return ", ".join(map(str, list(ids)[:most])) + more
 
 
 def whole_number(name: str, value: SupportsIndex) -> int:

@@ -9,7 +9,7 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import ClassVar
 
-from nodes.antenna.radio import Beam, Neighbour, polar
+from nodes.antenna.radio import Beam, Neighbour, nearest_first, polar
 from nodes.messages import Message
 from nodes.port import Port
 from nodes.profile import LinkSettings, Profile
@@ -52,7 +52,7 @@ class NeighbourTable:
             raise LookupError(f"{error} is not a neighbour of {self._profile.id!r}") from None
 
     def nearest_first(self) -> list[Neighbour]:
-        return sorted(self.by_id.values(), key=lambda node: (node.distance, node.id))
+        return nearest_first(self.by_id.values())
 
 
 def discovery_time(settings: LinkSettings) -> float:

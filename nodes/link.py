@@ -122,7 +122,7 @@ class Link:
         aims: list[Aim] = []
         for lobe in partition(radio, self.table.look_up(ids)):
             members = tuple([node.id for node in lobe.members])
-            beam, is_enough = padded(radio, lobe, margin) if margin else (lobe.beam, True)
+            beam, is_enough = padded(radio, lobe, margin)
             if is_enough or len(members) == 1:
                 aims.append((beam, members))
             else:  # Smaller groups leave more room for the margin.

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import nodes
-from emulator.errors import ProtocolError
+from emulator.errors import ProtocolError, listed
 
 _ENGINE = Path(__file__).parents[1]
 _ASYNCIO = Path(asyncio.__file__).parent
@@ -54,6 +54,6 @@ def who_waits_where(tasks: Iterable[asyncio.Task[Any]]) -> list[str]:
         if agent:
             places.setdefault(place, []).append(repr(agent.id))
     return [
-        f"Waiting {place}: {', '.join(ids[:5])}" + (f" and {len(ids) - 5} more" * (len(ids) > 5))
+        f"Waiting {place}: {listed(ids, 5)}"
         for place, ids in sorted(places.items(), key=lambda item: len(item[1]))
     ] or ["No node is waiting for anything, but the source has not called `finish`."]

@@ -6,6 +6,7 @@ import math
 import pkgutil
 import sys
 from collections.abc import Mapping
+from contextlib import suppress
 from importlib.metadata import entry_points
 from os import PathLike, fspath
 from pathlib import Path
@@ -17,6 +18,8 @@ from nodes.agent import Agent
 from nodes.protocols import PROTOCOLS
 from nodes.randomness import derive
 
+PACKAGES = ("emulator", "nodes")
+"""beamcast's own."""
 ENTRY_POINT_GROUP = "beamcast.protocols"
 FILE_MODULES = "beamcast_protocol_"
 """How the module names of users' protocol files begin."""
@@ -30,6 +33,22 @@ ProtocolSpec = str | PathLike[str] | type[Agent]
 def protocol_name(spec: ProtocolSpec) -> str:
     """What results call it. A file goes by its name alone, wherever it lies."""
     return spec.__name__ if isinstance(spec, type) else Path(spec).name
+
+
+def file_and_class(spec: str) -> tuple[str, str] | None:
+    """The parts of "FILE.py:Class", or of "FILE.py" with no class. None for a name."""
+    file, _, name = spec.rpartition(":") if ".py:" in spec else (spec, "", "")
+    return (file, name) if file.endswith(".py") else None
+
+
+def foreign_files(protocol: type[Agent]) -> dict[str, Path]:
+    """By module, the files that define a protocol and its bases, other than beamcast's own."""
+    files: dict[str, Path] = {}
+    for base in protocol.__mro__:
+        with suppress(TypeError, OSError):  # Built in, or made on the fly.
+            if base.__module__.partition(".")[0] not in PACKAGES:
+                files[base.__module__] = Path(inspect.getfile(base))
+    return {module: path for module, path in files.items() if path.is_file()}
 
 
 def load_protocol(spec: ProtocolSpec, options: Mapping[str, Any] | None = None) -> type[Agent]:
@@ -72,9 +91,8 @@ def _like(default: Any, name: str, value: Any) -> Any:
 def _find(spec: str) -> Any:
     if spec in PROTOCOLS:
         return pkgutil.resolve_name(PROTOCOLS[spec])
-    file, _, name = spec.rpartition(":") if ".py:" in spec else (spec, "", "")
-    if file.endswith(".py"):
-        return _from_file(Path(file), name)
+    if parts := file_and_class(spec):
+        return _from_file(Path(parts[0]), parts[1])
     installed = entry_points(group=ENTRY_POINT_GROUP)
     if spec not in installed.names:
         raise InputError(unknown("protocol", spec, [*PROTOCOLS, *sorted(installed.names)]))

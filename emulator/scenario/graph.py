@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Container, Iterable, Iterator, Sequence
-from operator import attrgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +9,7 @@ from scipy.spatial import KDTree
 
 from emulator.errors import InputError
 from emulator.scenario.model import Node, Scenario
-from nodes.antenna.radio import Neighbour, polar
+from nodes.antenna.radio import Neighbour, nearest_first, polar
 
 Graph = dict[str, list[Neighbour]]
 """For each node, the nodes that one of its beams can cover: nearest first, then by id."""
@@ -54,8 +53,7 @@ def arcs_from(node: Node, scenario: Scenario, indices: Iterable[int]) -> list[Ne
     for other in map(scenario.nodes.__getitem__, indices):
         distance, bearing = polar(other.x - x, other.y - y)
         arcs.append(Neighbour(other.id, distance, bearing, other.energy))
-    arcs.sort(key=attrgetter("id"))
-    arcs.sort(key=attrgetter("distance"))  # Two stable sorts are faster than one on pairs.
+    arcs = nearest_first(arcs)
     if radio.sectors:
         return [arc for arc in arcs if radio.link_power(arc) < math.inf]
     while arcs and radio.link_power(arcs[-1]) == math.inf:  # Whatever is nearer costs no more.

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable
 
 from msgspec.structs import replace
 
+from emulator.errors import listed
 from emulator.network.events import Concluded, Crashed, Ended, Event, Noted, Restarted, Sent
 from emulator.network.journal import Journal
 from emulator.result import Ending, Verdict
@@ -65,12 +66,6 @@ _SENTENCES = {
 def brief(value: object) -> str:
     """A figure to four digits, and anything else as it is."""
     return f"{value:.4g}" if isinstance(value, float) else str(value)
-
-
-def listed(ids: Collection[str], most: int = 4) -> str:
-    """The first few ids, and how many more there are."""
-    more = f" and {len(ids) - most} more" if len(ids) > most else ""
-    return ", ".join(map(str, list(ids)[:most])) + more
 
 
 def weight_name(phase: str) -> str:

@@ -7,6 +7,7 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from emulator.errors import listed
 from emulator.result import REASONS, Ending, Result, RunResult, SolveResult, Traffic, Verdict
 from emulator.views.text import number, printable, share
 
@@ -83,7 +84,7 @@ def _tree_rows(result: Result) -> Iterator[Row]:
         yield "Depth", str(result.depth)
     for reason, words in REASONS.items():
         if ids := [id for id in result.unreached if result.reasons.get(id) == reason]:
-            yield "Unreached", f"{_some(ids)} - {words}", "red"
+            yield "Unreached", f"{listed(ids, _MOST_LISTED)} - {words}", "red"
     for violation in result.violations[:_MOST_LISTED]:
         yield "Invalid", violation, "red"
     if len(result.violations) > _MOST_LISTED:
@@ -96,7 +97,7 @@ def _run_rows(result: RunResult) -> Iterator[Row]:
     if result.oracle:
         yield "Oracle", verdict_words(result.oracle), "bold"
         if limiting := result.oracle.details.get("limiting_nodes"):
-            yield "Its bottleneck", _some(limiting)
+            yield "Its bottleneck", listed(limiting, _MOST_LISTED)
     if rounds := [f"{n} {phase}" for phase, n in result.rounds.items() if phase != "data"]:
         yield "Rounds", ", ".join(rounds)
     if result.attempts > 1:
@@ -130,12 +131,7 @@ def _details(details: dict[str, Any]) -> Iterator[Row]:
         elif isinstance(value, float):
             yield label, number(value)
         elif isinstance(value, list) and value and all(isinstance(v, str) for v in value):
-            yield label, _some(value)
-
-
-def _some(ids: list[str]) -> str:
-    more = f" and {len(ids) - _MOST_LISTED} more" if len(ids) > _MOST_LISTED else ""
-    return ", ".join(ids[:_MOST_LISTED]) + more
+            yield label, listed(value, _MOST_LISTED)
 
 
 def _traffic(result: RunResult) -> Table:

@@ -6,6 +6,7 @@ edges belong to it, within a tolerance that absorbs rounding and nothing else.
 
 import math
 import operator
+from collections.abc import Iterable
 
 from msgspec import Struct
 from msgspec.structs import force_setattr
@@ -28,6 +29,13 @@ class Neighbour(Struct, frozen=True, gc=False):
     distance: float
     bearing: float
     energy: float = 0.0
+
+
+def nearest_first(nodes: Iterable[Neighbour]) -> list[Neighbour]:
+    """By distance and then by id: the order in which central and distributed code break ties."""
+    ordered = sorted(nodes, key=operator.attrgetter("id"))
+    ordered.sort(key=operator.attrgetter("distance"))  # Faster than one sort on pairs.
+    return ordered
 
 
 def polar(dx: float, dy: float) -> tuple[float, float]:

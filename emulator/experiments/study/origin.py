@@ -11,9 +11,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
+from emulator.network.protocols import PACKAGES
 from emulator.version import VERSION
 
-PACKAGES = ("emulator", "nodes")
 _SHOWS_ONLY = ("cli", "views")
 
 

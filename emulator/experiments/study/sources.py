@@ -16,8 +16,9 @@ import msgspec
 from msgspec import Struct
 
 from emulator.errors import InputError, ProtocolError
-from emulator.experiments.study.origin import PACKAGES, code_digest
-from emulator.network.protocols import FILE_MODULES
+from emulator.experiments.study.origin import code_digest
+from emulator.network.protocols import FILE_MODULES, PACKAGES, file_and_class, foreign_files
+from nodes.agent import Agent
 
 
 class Source(Struct, frozen=True):
@@ -39,9 +40,9 @@ class Source(Struct, frozen=True):
 
 def snapshot(protocol: str) -> Source | None:
     """None for a protocol that goes by a name."""
-    file, colon, cls = protocol.rpartition(":") if ".py:" in protocol else (protocol, "", "")
-    if not file.endswith(".py"):
+    if not (parts := file_and_class(protocol)):
         return None
+    file, _ = parts
     path = Path(file).resolve()
     folder, files, waiting = path.parent, dict[str, bytes](), {path.name}
     while waiting:
@@ -53,16 +54,16 @@ def snapshot(protocol: str) -> Source | None:
             raise InputError(f"{place}: {error.strerror}") from None
         for module in _imports(files[name], PurePosixPath(name).parent.parts):
             waiting.update(other for other in _files_of(module, folder) if other not in files)
-    return Source(str(folder), path.name + colon + cls, files)
+    return Source(str(folder), path.name + protocol.removeprefix(file), files)
 
 
-def installed_digest(agent: type) -> str:
+def installed_digest(agent: type[Agent]) -> str:
     """Of the modules that define an installed protocol and its bases. Empty for our own."""
-    modules = dict.fromkeys(cls.__module__ for cls in agent.__mro__)
-    given = {*PACKAGES, *sys.stdlib_module_names}
-    foreign = [name for name in modules if name.partition(".")[0] not in given]
-    paths = (Path(getattr(sys.modules.get(name), "__file__", None) or "") for name in foreign)
-    files = [path for path in paths if path.is_file()]
+    files = [
+        path
+        for module, path in foreign_files(agent).items()
+        if module.partition(".")[0] not in sys.stdlib_module_names
+    ]
     return code_digest(files) if files else ""
 
 

@@ -1,26 +1,20 @@
 """No code crosses the wire, so the medium checks that every process has loaded the same."""
 
-import contextlib
 import hashlib
-import inspect
-from pathlib import Path
 
 import msgspec
 
 from emulator.network.mqtt.wire import Fingerprint
+from emulator.network.protocols import foreign_files
 from emulator.version import VERSION
 from nodes.agent import Agent
 
 
 def fingerprint(protocol: type[Agent]) -> Fingerprint:
     """The name, the options, and a hash of the version and of the files that are the user's."""
-    files: dict[str, str] = {}
-    for base in protocol.__mro__:
-        with contextlib.suppress(TypeError, OSError):  # Built in, or made on the fly.
-            if base.__module__.partition(".")[0] not in ("emulator", "nodes"):
-                file = inspect.getfile(base)
-                files[file] = Path(file).read_text(errors="replace", encoding="utf-8")
-    source = hashlib.blake2b("\0".join([VERSION, *files.values()]).encode(), digest_size=8)
+    files = dict.fromkeys(foreign_files(protocol).values())
+    texts = [file.read_text(errors="replace", encoding="utf-8") for file in files]
+    source = hashlib.blake2b("\0".join([VERSION, *texts]).encode(), digest_size=8)
     options = msgspec.json.decode(msgspec.json.encode(protocol.options, enc_hook=repr))
     return Fingerprint(protocol.__name__, options, source.hexdigest())
 

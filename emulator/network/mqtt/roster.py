@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from time import monotonic
 
-from emulator.errors import unknown
+from emulator.errors import listed, unknown
 from emulator.network.mqtt.connection import Connection
 from emulator.network.mqtt.fingerprint import mismatch
 from emulator.network.mqtt.wire import (
@@ -24,8 +24,7 @@ _FIRST_REPEAT, _LONGEST_REPEAT = 0.5, 2.0
 def name_nodes(ids: Iterable[str]) -> str:
     """Such as "the nodes 'a', 'b' and 12 more"."""
     names = [repr(id) for id in ids]
-    more = f" and {len(names) - 5} more" if len(names) > 5 else ""
-    return f"the node{'s' * (len(names) > 1)} {', '.join(names[:5])}{more}"
+    return f"the node{'s' * (len(names) > 1)} {listed(names, 5)}"
 
 
 class Roster:

@@ -119,8 +119,5 @@ class Worker:
         self._record(msgspec.json.decode(encode(Publish(time, node, note)), type=Publish))
 
     def _record(self, act: Act) -> None:
-        clock = self._clock
-        clock.count += 1
-        if clock.count > clock.budget:
-            raise BudgetExhausted
+        self._clock.spend()
         self._acts.append(act)

@@ -11,7 +11,7 @@ import numpy as np
 
 from emulator.oracle.problem import Problem
 from emulator.oracle.solver import check_deadline
-from emulator.scenario.graph import Graph, arcs_from, positions, within_reach
+from emulator.scenario.graph import Graph, arcs_from, count_arcs, positions, within_reach
 from nodes.antenna.radio import FULL_CIRCLE, Neighbour
 
 
@@ -47,7 +47,7 @@ class TimedGraph(Graph):
     def building(self, nearest: int | None = None, heaviest: float = math.inf) -> Iterator[int]:
         """`build` node by node, yielding the number of arcs so far."""
         if self.whole:
-            yield sum(map(len, self.values()))
+            yield count_arcs(self)
             return
         nodes = self._problem.scenario.nodes
         points, count, whole = positions(nodes), 0, True

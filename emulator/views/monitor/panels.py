@@ -6,11 +6,12 @@ from collections.abc import Iterable
 
 from rich.text import Text
 
+from emulator.errors import listed
 from emulator.result import finite
 from emulator.views.moment import Count
 from emulator.views.monitor.look import Ink, Look, message_ink, message_letter
 from emulator.views.monitor.scene import Scene
-from emulator.views.narration import brief, judgement, listed, message_words, weight_name
+from emulator.views.narration import brief, judgement, message_words, weight_name
 from emulator.views.text import number, share
 
 _LABEL = 12
