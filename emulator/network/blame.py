@@ -30,10 +30,17 @@ def own_traceback(error: BaseException) -> str:
 
 def blame(error: BaseException, time: float) -> ProtocolError:
     """Name the node, the virtual time and the author's own lines."""
-    owners = (frame.f_locals.get("self") for frame, _ in traceback.walk_tb(error.__traceback__))
-    agent = next((owner for owner in owners if isinstance(owner, nodes.Agent)), None)
+    agent = _culprit(error)
     who = f"node {agent.id!r}" if agent and hasattr(agent, "id") else "a node"
     return ProtocolError(f"{who} raised at virtual time {time:.6f} s\n{own_traceback(error)}")
+
+
+def _culprit(error: BaseException) -> nodes.Agent | None:
+    """The agent whose method raised, or else one that was passed to a function which did."""
+    scopes = [frame.f_locals for frame, _ in traceback.walk_tb(error.__traceback__)]
+    values = [scope.get("self") for scope in scopes]
+    values += [value for scope in reversed(scopes) for value in scope.values()]
+    return next((value for value in values if isinstance(value, nodes.Agent)), None)
 
 
 def who_waits_where(tasks: Iterable[asyncio.Task[Any]]) -> list[str]:

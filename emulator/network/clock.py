@@ -3,15 +3,24 @@
 Events run in order of time, then of scheduling. The medium pushes its deliveries straight onto the
 heap, so that hearing a frame is a plain call; tasks, futures and `asyncio.sleep` work as usual on
 top. There is no I/O and there are no threads.
+
+A task's exception belongs to whoever awaits the task. If nobody does, it stops the run: in the same
+instant if nothing refers to the task, and otherwise when the run is over.
 """
 
 import asyncio
 import contextvars
 import math
+import sys
+import weakref
 from collections import deque
 from collections.abc import Callable, Coroutine
+from contextlib import suppress
 from heapq import heappop, heappush
 from typing import Any
+
+from emulator.network.real_world import LoopWithoutIO
+from emulator.network.tasks import Failure, Generators, Task
 
 
 class BudgetExhausted(BaseException):
@@ -32,7 +41,7 @@ class _Call:
     ) -> None:
         self.callback: Callable[..., object] | None = callback
         self.args = args
-        self.context = context
+        self.context = contextvars.copy_context() if context is None else context
         self.deadline = deadline
 
     def cancel(self) -> None:
@@ -45,11 +54,7 @@ class _Call:
         return self.deadline
 
     def run(self) -> None:
-        if self.callback is None:
-            return
-        if self.context is None:
-            self.callback(*self.args)
-        else:
+        if self.callback is not None:
             self.context.run(self.callback, *self.args)
 
 
@@ -57,8 +62,8 @@ def _call(callback: Callable[[], None]) -> None:
     callback()
 
 
-class Clock(asyncio.AbstractEventLoop):
-    """An event loop on virtual time. An exception in any callback or task ends `advance`.
+class Clock(LoopWithoutIO):
+    """An event loop on virtual time. An exception that nobody handles ends `advance`.
 
     Attributes:
         heap: Entries (time, count, function, argument). Whoever pushes one takes the next `count`.
@@ -72,7 +77,10 @@ class Clock(asyncio.AbstractEventLoop):
         self.budget = budget
         self._ready: deque[_Call] = deque()
         self._tasks: dict[asyncio.Task[Any], None] = {}
+        self._failures: list[Failure] = []
+        self._generators = Generators(self)
         self._until = math.inf
+        self._closed = False
 
     def schedule(self, time: float, function: Callable[[Any], None], argument: Any) -> None:
         """Call `function(argument)` at `time`."""
@@ -84,21 +92,46 @@ class Clock(asyncio.AbstractEventLoop):
         self.schedule(self.now + delay, _call, callback)
 
     def advance(self, until: float = math.inf) -> None:
-        """Run events until none is left that is due by `until`, or until `stop`."""
+        """Run events until none is left that is due by `until`, or until `stop`.
+
+        With no `until`, that is the end of the run, and `raise_unretrieved` follows.
+        """
         heap, ready = self.heap, self._ready
-        outer = asyncio._get_running_loop()
-        asyncio._set_running_loop(self)
+        outer, hooks = asyncio._get_running_loop(), sys.get_asyncgen_hooks()
         self._until = until
         try:
+            asyncio._set_running_loop(self)
+            sys.set_asyncgen_hooks(self._generators.begun, self._generators.dropped)
             while True:
                 while ready:
                     ready.popleft().run()
                 if not heap or heap[0][0] > self._until:
-                    return
+                    break
                 self.now, _, function, argument = heappop(heap)
                 function(argument)
+        except BudgetExhausted:
+            self.raise_unretrieved()  # The likelier cause.
+            raise
+        except Exception as error:
+            if (earlier := self.unretrieved()) and earlier.error is not error:
+                error.add_note(earlier.as_hint())
+            raise
         finally:
+            sys.set_asyncgen_hooks(*hooks)
             asyncio._set_running_loop(outer)
+        if until == math.inf:
+            self.raise_unretrieved()
+
+    def unretrieved(self) -> Failure | None:
+        """The oldest exception of a task that nobody has retrieved so far."""
+        self._failures = [failure for failure in self._failures if not failure.is_retrieved()]
+        return self._failures[0] if self._failures else None
+
+    def raise_unretrieved(self) -> None:
+        """When the run is over: raise that exception, if any, with the clock set back to it."""
+        if failure := self.unretrieved():
+            self.now = failure.time
+            raise failure.error
 
     def stop(self) -> None:
         """Make `advance` return when this instant is over, so that its order does not matter."""
@@ -113,16 +146,14 @@ class Clock(asyncio.AbstractEventLoop):
         return any(type(entry[3]) is _Call and not entry[3].cancelled() for entry in self.heap)
 
     def close(self) -> None:
-        """Cancel every task, and let it unwind. What it raises on the way is of no interest."""
-        self.heap.clear()
-        self.budget = self.count + 100 * (len(self._tasks) + len(self._ready) + 1)
+        """Let every task and async generator unwind. What they raise is of no interest."""
+        self._closed = True
+        self._failures.clear()
         for task in self._tasks:
             task.cancel()
-        while self._ready and self.count < self.budget:
-            try:
-                self.advance(-math.inf)
-            except (Exception, BudgetExhausted):
-                continue
+        self._unwind()
+        self._generators.close_all()
+        self._unwind()
 
     def spend(self) -> None:
         """Count one event against the budget."""
@@ -130,10 +161,30 @@ class Clock(asyncio.AbstractEventLoop):
         if self.count > self.budget:
             raise BudgetExhausted
 
-    def _reap(self, task: asyncio.Task[Any]) -> None:
+    def _unwind(self) -> None:
+        self.heap.clear()
+        self.budget = self.count + 100 * (len(self._tasks) + len(self._ready) + 1)
+        while self._ready and self.count < self.budget:
+            with suppress(Exception, BudgetExhausted):
+                self.advance(-math.inf)
+
+    def _reap(self, task: Task) -> None:
         del self._tasks[task]
-        if not task.cancelled() and (error := task.exception()):
+        if (error := task._exception) is None or self._closed:
+            return
+        if not isinstance(error, Exception):  # Such as `BudgetExhausted`: not an agent's to handle.
             raise error
+        self._failures.append(failure := Failure(error, self.now, task))
+        task.failure = weakref.ref(failure)
+        # Ahead of every other event, once whoever awaits the task has had a turn.
+        heappush(self.heap, (self.now, -self.count, self._raise_if_lost, failure))
+        self.count += 1
+
+    def _raise_if_lost(self, failure: Failure) -> None:
+        if failure.is_retrieved():
+            self.unretrieved()
+        elif failure.is_lost():
+            raise next(f for f in self._failures if not f.is_retrieved() and f.is_lost()).error
 
     # The part of the event loop interface that tasks, futures and timers use
 
@@ -162,19 +213,10 @@ class Clock(asyncio.AbstractEventLoop):
         return asyncio.Future(loop=self)
 
     def create_task(self, coro: Coroutine[Any, Any, Any], **options: Any) -> asyncio.Task[Any]:  # type: ignore[override]
-        task = asyncio.Task(coro, loop=self, **options)
+        task = Task(coro, loop=self, **options)
         self._tasks[task] = None
         task.add_done_callback(self._reap)
         return task
 
-    def call_exception_handler(self, context: dict[str, Any]) -> None:
-        """Nothing to do: `_reap` has raised every exception of a task."""
-
-    def get_debug(self) -> bool:
-        return False
-
     def is_closed(self) -> bool:
-        return False
-
-    def is_running(self) -> bool:
-        return asyncio._get_running_loop() is self
+        return self._closed

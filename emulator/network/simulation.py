@@ -1,9 +1,7 @@
 """A whole network in one process, on the virtual clock. A seed fixes every event."""
 
-import asyncio
 import gc
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -16,6 +14,7 @@ from emulator.network.host import Life
 from emulator.network.journal import Journal
 from emulator.network.medium import Medium
 from emulator.network.protocols import ProtocolSpec
+from emulator.network.real_world import outer_loop_paused
 from emulator.scenario.model import Scenario
 from nodes.agent import Agent
 from nodes.notes import Note
@@ -45,11 +44,8 @@ class Simulated:
 
     def carry_out(self, job: Job, journal: Journal) -> list[str]:
         """Run until the source finishes or cannot. Raises `ProtocolError` if an agent raises."""
-        simulation = _Simulation(job, journal)
-        if asyncio._get_running_loop() is None:
-            return simulation.run()
-        with ThreadPoolExecutor(1) as pool:  # A notebook's own loop is running in this thread.
-            return pool.submit(simulation.run).result()
+        with outer_loop_paused():
+            return _Simulation(job, journal).run()
 
 
 @contextmanager

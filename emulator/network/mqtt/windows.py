@@ -95,6 +95,8 @@ class Conductor:
             self._plan.now = self._now = start
             if not director.ending:
                 self._window(start, self._end_of_window(start))
+        if failures := [r.unretrieved for r in self._latest.values() if r.unretrieved]:
+            raise ProtocolError(min(failures)[1])
         director.conclude(self._now)
 
     # What the director asks of the nodes

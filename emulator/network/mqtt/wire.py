@@ -189,6 +189,8 @@ class Report(_Packet, frozen=True, omit_defaults=True):
         sleeping: Whether a protocol's own timer is pending, as opposed to the link layer's.
         dropped: How many malformed packets and messages it has dropped so far.
         error: An agent raised, which ends the run.
+        unretrieved: When a task raised, and the report of it, if nobody has retrieved the exception
+            so far. It is the run's error if it is still there at the end.
     """
 
     number: Count
@@ -199,6 +201,7 @@ class Report(_Packet, frozen=True, omit_defaults=True):
     sleeping: bool = False
     dropped: Count = 0
     error: str | None = None
+    unretrieved: tuple[float, str] | None = None
 
 
 class Alive(_Packet, frozen=True):

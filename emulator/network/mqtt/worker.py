@@ -49,6 +49,7 @@ class Worker:
             self._acts = []  # There may be no end to them. `events` tells the medium.
         except (Exception, SystemExit) as cause:
             self._acts, error = [], str(blame(cause, clock.now))
+        failure = clock.unretrieved()
         return Report(
             self._token,
             step.number,
@@ -59,6 +60,9 @@ class Worker:
             sleeping=clock.has_sleepers(),
             dropped=dropped + self._unreadable,
             error=error,
+            unretrieved=(failure.time, str(blame(failure.error, failure.time)))
+            if failure
+            else None,
         )
 
     def close(self) -> None:
