@@ -28,7 +28,8 @@ ProtocolName = Annotated[
     str,
     Option(
         metavar="NAME|FILE.py",
-        help="flood, mblm, mblm-strict, emblm, regrow, bip, mst-b, or your own.",
+        help="flood, mblm, mblm-strict, mblm-exact-cover, emblm, regrow, bip, mst-b,"
+        " mst-b-per-node, or your own.",
     ),
 ]
 Settings = Annotated[

@@ -21,8 +21,10 @@ from collections.abc import Container, Iterable
 from typing import ClassVar, NamedTuple, Self
 
 from nodes.antenna.cover import Cover, Lobe
+from nodes.antenna.radio import Neighbour
 from nodes.messages import Message
 from nodes.notes import Round
+from nodes.profile import Tolerances
 from nodes.protocols.bip import BIP
 from nodes.tree_agent import serves
 
@@ -80,9 +82,14 @@ def undominated(options: Iterable[Option]) -> tuple[Option, ...]:
 
 
 class MSTB(BIP):
-    """One sector a round, which gives exactly the tree of Algorithm 3."""
+    """One sector a round, which gives exactly the tree of Algorithm 3.
+
+    Attributes:
+        answer: The kind of `Branch` that `_branch` makes.
+    """
 
     objective: ClassVar[str] = "interference"
+    answer: ClassVar[type[Branch]] = Branch
 
     def setup(self) -> None:
         super().setup()
@@ -92,26 +99,29 @@ class MSTB(BIP):
         ]
         self._on: dict[int, Lobe] = {}
         self._branches: dict[str, Branch] = {}
-        self._insiders: set[str] = set()
 
     async def build(self) -> None:
         if not self.profile.directions:
             await super().build()
         elif self.is_source:
+            assert self.profile.tolerances, "the source of a switched network is given them"
             self.spawn(self._refuse_to_enlist())
-            await self._choose_sectors()
+            await self._enter()
+            await self._choose_sectors(self.profile.tolerances)
             await self._trim(Trim())
         else:
             _, parent = await self.receive(Enlist)
             self.parent = parent
-            self._insiders.add(parent)
+            self._taken.add(parent)
             self.spawn(self._refuse_to_enlist())
+            await self._enter()
             self.tell_parent(self._branch())
 
-    async def _choose_sectors(self) -> None:
+    async def _enter(self) -> None:
+        """What a node does between joining the tree and offering its sectors: here, nothing."""
+
+    async def _choose_sectors(self, tolerances: Tolerances) -> None:
         """At the source: run rounds until every destination is in, or no sector is left."""
-        tolerances = self.profile.tolerances
-        assert tolerances, "the source of a switched network is given the tolerances"
         tree, power, interference = self._branch(), 0.0, 0.0
         while tree.options and tree.destinations < len(self.profile.destinations):
             cost, option = min(
@@ -130,22 +140,26 @@ class MSTB(BIP):
             await self._enlist(option.sector)
         else:
             toward = [id for id, branch in self._branches.items() if option in branch.options]
-            self._branches |= await self.ask(toward, request, Branch)
+            self._branches |= await self.ask(toward, request, self.answer)
         return self._branch()
+
+    def _outsiders(self, sector: int) -> dict[str, Neighbour]:
+        """The neighbours in the sector that are not known to be in the tree."""
+        beam = self.profile.directions[sector].beam
+        return {
+            node.id: node
+            for node in self.neighbours
+            if node.id not in self._taken and beam.covers(node.distance, node.bearing)
+        }
 
     async def _enlist(self, sector: int) -> None:
         """Take in whoever is new in the sector. It uses up a beam only if somebody is."""
-        beam = self.profile.directions[sector].beam
-        covered = {
-            node.id: node
-            for node in self.neighbours
-            if node.id not in self._insiders and beam.covers(node.distance, node.bearing)
-        }
+        beam, covered = self.profile.directions[sector].beam, self._outsiders(sector)
         if not covered:
             return
         self.send(covered, Enlist())
-        answers = await self.collect(Branch, covered)
-        self._insiders.update(answers)
+        answers = await self.collect(self.answer, covered)
+        self._taken.update(answers)
         if joined := [id for id in covered if id in answers and answers[id].nodes]:
             self._branches |= {id: answers[id] for id in joined}
             self._on[sector] = Lobe(beam, tuple(covered[id] for id in joined))
@@ -156,16 +170,18 @@ class MSTB(BIP):
     async def _refuse_to_enlist(self) -> None:
         while True:
             _, sender = await self.receive(Enlist)
-            self._insiders.add(sender)
-            self.send(sender, Branch())
+            self._taken.add(sender)
+            self.send(sender, self.answer())
 
     def _branch(self) -> Branch:
+        below = [option for branch in self._branches.values() for option in branch.options]
+        return Branch(undominated([*self._off, *below]), *self._size())
+
+    def _size(self) -> tuple[int, int]:
+        """The nodes and the destinations of this node's branch."""
         below = self._branches.values()
-        return Branch(
-            undominated([*self._off, *(option for branch in below for option in branch.options)]),
-            nodes=1 + sum(branch.nodes for branch in below),
-            destinations=self.is_destination + sum(branch.destinations for branch in below),
-        )
+        nodes = 1 + sum(branch.nodes for branch in below)
+        return nodes, self.is_destination + sum(branch.destinations for branch in below)
 
     @serves(Trim)
     async def _trim(self, trim: Trim) -> Trimmed:

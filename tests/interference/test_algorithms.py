@@ -19,6 +19,7 @@ from emulator.scenario.model import LinkTraffic, Scenario
 from nodes.profile import Tolerances
 from tests.interference.switched_networks import (
     brute_force,
+    directions,
     lattice,
     quietest,
     sectored,
@@ -94,7 +95,8 @@ def test_theorem_4_no_heuristic_beats_the_optimum_and_aa2_keeps_its_ratio(seed):
 def test_theorem_6_delay_bounds_hold_and_db_aa_keeps_its_ratio(seed):
     scenario = small(seed, nodes=13, sectors=4)
     bound = a_delay_bound(scenario, seed)
-    results = {n: quietest(scenario, n, max_delay=bound) for n in ("optimal", "db-aa", "db-mst")}
+    names = "optimal", "db-aa", "db-mst", "db-mst-per-node"
+    results = {name: quietest(scenario, name, max_delay=bound) for name in names}
     assert results["optimal"].proved
     least = results["optimal"].bound
     for result in results.values():
@@ -123,6 +125,33 @@ def test_mst_b_is_algorithm_3_as_printed(seed):
             parent[id] = above[above[id]]
             id = parent[id]
     assert quietest(scenario, "mst-b").tree.parent == parent
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_mst_b_per_node_takes_the_least_increment_for_each_new_node(seed):
+    scenario = small(seed, nodes=15, sectors=4, limit_beams=seed % 2)
+    off, cost = directions(scenario), scenario.tolerances.cost
+    above, on = {scenario.source: None}, []
+
+    def price(direction):
+        _, covered, more_power, more_interference = direction
+        power, interference = sum(d[2] for d in on), sum(d[3] for d in on)
+        added = cost(power + more_power, interference + more_interference)
+        return (added - cost(power, interference)) / len(covered - above.keys()), more_power
+
+    def is_useful(direction):
+        owner, covered, *_ = direction
+        has_beam = sum(d[0] == owner for d in on) < scenario.by_id[owner].radio.beams
+        return owner in above and has_beam and covered - above.keys()
+
+    while useful := list(filter(is_useful, off)):
+        on.append(best := min(useful, key=price))
+        above = dict.fromkeys(best[1], best[0]) | above
+    parent = {}
+    for id in above.keys() & scenario.destinations:
+        while id != scenario.source:
+            parent[id], id = above[id], above[id]
+    assert quietest(scenario, "mst-b-per-node").tree.parent == parent
 
 
 def test_the_tolerances_choose_between_the_cheap_way_and_the_quiet_way():

@@ -46,7 +46,7 @@ def test_a_protocol_gives_the_result_of_the_virtual_clock(protocol, seed):
 @pytest.mark.parametrize("protocol", PROTOCOLS)
 def test_every_shipped_protocol_can_cross_the_wire(protocol):
     scenario = (
-        generate_switched(8, seed=1, degree=6) if protocol == "mst-b" else generate(6, seed=2)
+        generate_switched(8, seed=1, degree=6) if "mst-b" in protocol else generate(6, seed=2)
     )
     simulated, distributed = both(scenario, protocol)
     assert simulated.ending == "finished"

@@ -21,10 +21,16 @@ ALGORITHMS = {
     ),
     "aa2": Algorithm(f"{_PAPER}:aa2", "a Steiner tree on both weights (Algorithm 2)", _WEIGHED),
     "mst-b": Algorithm(f"{_PAPER}:mst_b", "grow greedily, then prune (Algorithm 3)", _WEIGHED),
+    "mst-b-per-node": Algorithm(
+        f"{_PAPER}:mst_b_per_node", "MST-B by the cost for each new node", _WEIGHED
+    ),
     "ap": Algorithm(f"{_PAPER}:ap", "a Steiner tree on power alone", _WEIGHED),
     "ai": Algorithm(f"{_PAPER}:ai", "a Steiner tree on interference alone", _WEIGHED),
     "db-aa": Algorithm(f"{_PAPER}:db_aa", "merge delay-bounded paths (Algorithm 5)", _DELAYED),
     "db-mst": Algorithm(f"{_PAPER}:db_mst", "MST-B, late paths replaced (Algorithm 6)", _DELAYED),
+    "db-mst-per-node": Algorithm(
+        f"{_PAPER}:db_mst_per_node", "Algorithm 6 on the tree of `mst-b-per-node`", _DELAYED
+    ),
 }
 
 

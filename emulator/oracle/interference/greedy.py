@@ -6,6 +6,9 @@ other: it joins in its turn and counts in the running totals, until pruning remo
 
 The tie rule, which the protocol `mst-b` shares: the least C(T) wins, then the least power, then
 the least interference, then the smaller node id, then the node's earlier sector.
+
+`grow_per_node` is a variant that the paper does not print. It divides what a direction adds to C(T)
+by the number of new nodes that it covers, as the greedy algorithm for set cover does.
 """
 
 import math
@@ -15,6 +18,8 @@ from bisect import bisect_left, insort
 from emulator.oracle.interference.auxiliary import AuxiliaryGraph
 from emulator.oracle.interference.digraph import Arborescence
 from nodes.profile import Tolerances
+from nodes.protocols.mst_b import Option
+from nodes.protocols.mst_b_per_node import Bid, cheapest
 
 
 def grow(aux: AuxiliaryGraph, tolerances: Tolerances, deadline: float = math.inf) -> Arborescence:
@@ -41,6 +46,38 @@ def grow(aux: AuxiliaryGraph, tolerances: Tolerances, deadline: float = math.inf
         waiting -= joining.keys()
         for node in joining:
             frontier.open(aux.name(node))
+    return graph.pruned(tree)
+
+
+def grow_per_node(aux: AuxiliaryGraph, tolerances: Tolerances) -> Arborescence:
+    """The pruned tree. It is partial if the nodes run out of beams."""
+    graph, network = aux.digraph, aux.network
+    free_beams = {node.id: node.radio.beams for node in aux.scenario.nodes}
+    waiting = set(graph.terminals)
+    tree: Arborescence = {}
+    power = interference = 0.0
+
+    def options(vertex: int) -> list[Option]:
+        """Each has its direction's number for a sector, which keeps a node's sectors in order."""
+        id = aux.name(vertex)
+        return [Option(aux.power[d], aux.interference[d], id, d) for d in network.numbers(id)]
+
+    def newcomers(direction: int) -> dict[int, int]:
+        arcs = graph.arcs_from[graph.heads[direction]]
+        return {v: arc for arc in arcs if (v := graph.heads[arc]) not in tree and v != graph.source}
+
+    off = options(graph.source)
+    while waiting:
+        counted = (Bid(o, len(newcomers(o.sector))) for o in off if free_beams[o.node])
+        if not (bids := [bid for bid in counted if bid.newcomers]):
+            break
+        chosen = cheapest(bids, tolerances, power, interference).option
+        power, interference = power + chosen.power, interference + chosen.interference
+        free_beams[chosen.node] -= 1
+        joining = newcomers(chosen.sector)
+        tree |= {graph.heads[chosen.sector]: chosen.sector, **joining}
+        waiting -= joining.keys()
+        off = [bid.option for bid in bids] + [o for vertex in joining for o in options(vertex)]
     return graph.pruned(tree)
 
 

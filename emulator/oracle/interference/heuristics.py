@@ -1,12 +1,13 @@
 """The algorithms of Li et al. 2009, each a few steps on the auxiliary graph.
 
-The paper lets a node switch on any number of its sectors. Only `mst_b` can work to a limit.
+The paper lets a node switch on any number of its sectors. Only the two kinds of MST-B can work
+to a limit.
 """
 
 from emulator.errors import InputError
 from emulator.oracle.interference.delay import bounded_tree, hastened
 from emulator.oracle.interference.digraph import Arborescence
-from emulator.oracle.interference.greedy import grow
+from emulator.oracle.interference.greedy import grow, grow_per_node
 from emulator.oracle.interference.steiner import steiner_tree
 from emulator.oracle.interference.terms import Terms
 from emulator.oracle.problem import Problem, Solution
@@ -36,6 +37,12 @@ def mst_b(problem: Problem) -> Solution:
     return _solution(terms, grow(terms.aux, terms.tolerances))
 
 
+def mst_b_per_node(problem: Problem) -> Solution:
+    """Algorithm 3, with each increment divided by the number of nodes that it brings in."""
+    terms = Terms(problem)
+    return _solution(terms, grow_per_node(terms.aux, terms.tolerances))
+
+
 def db_aa(problem: Problem) -> Solution:
     """Algorithm 5: Algorithm 4 on w_max, with exact paths."""
     terms = _without_beam_limit(problem, "db-aa")
@@ -46,8 +53,17 @@ def db_aa(problem: Problem) -> Solution:
 def db_mst(problem: Problem) -> Solution:
     """Algorithm 6: MST-B, and then the quickest path to each destination that is late."""
     terms = _without_beam_limit(problem, "db-mst")
-    aux, grown = terms.aux, grow(terms.aux, terms.tolerances)
-    tree = hastened(aux.digraph, grown, terms.weights, aux.delay, terms.max_delay)
+    return _in_time(problem, terms, grow(terms.aux, terms.tolerances))
+
+
+def db_mst_per_node(problem: Problem) -> Solution:
+    """Algorithm 6, beginning with the tree of `mst_b_per_node`."""
+    terms = _without_beam_limit(problem, "db-mst-per-node")
+    return _in_time(problem, terms, grow_per_node(terms.aux, terms.tolerances))
+
+
+def _in_time(problem: Problem, terms: Terms, grown: Arborescence) -> Solution:
+    tree = hastened(terms.aux.digraph, grown, terms.weights, terms.aux.delay, terms.max_delay)
     return _solution(terms, tree, *_unbounded(problem))
 
 

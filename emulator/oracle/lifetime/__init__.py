@@ -22,5 +22,8 @@ ALGORITHMS = {
         exact=True,
     ),
     "mblm": Algorithm(f"{__name__}.greedy:mblm", "the greedy Algorithm 1"),
+    "mblm-exact-cover": Algorithm(
+        f"{__name__}.greedy:mblm_exact_cover", "MBLM with the exact cover in place of BRA"
+    ),
     "emblm": Algorithm(f"{__name__}.greedy:emblm", "MBLM, then exact re-covers at the bottleneck"),
 }

@@ -11,6 +11,7 @@ from emulator.scenario.model import Scenario
 from nodes.antenna.best_cover import cheaper_cover
 from nodes.antenna.cover import Cover
 from nodes.growth import LifetimeRule, Offer
+from nodes.protocols.mblm_exact_cover import ExactCoverRule
 
 
 def mblm(problem: Problem) -> Solution:
@@ -24,6 +25,16 @@ def emblm(problem: Problem) -> Solution:
     covers, details = _grow(problem)
     details["improvements"] = improve(problem.scenario, covers)
     return _solution(problem, covers, details)
+
+
+def mblm_exact_cover(problem: Problem) -> Solution:
+    """Section 6's variant of Algorithm 1. The paper derives mu and mu' for BRA only."""
+    scenario = problem.scenario
+    growth = Growth(scenario, problem.graph, ExactCoverRule())
+    for _ in growth:
+        pass
+    floor = finite(omega_0(scenario, problem.graph))
+    return _solution(problem, prune(growth.covers, scenario), {"omega_0": floor})
 
 
 def bottleneck(scenario: Scenario, covers: dict[str, Cover]) -> tuple[float, str]:
