@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from heapq import heappush
-from itertools import chain, islice
+from itertools import islice
 from operator import itemgetter
 from typing import Any
 
@@ -17,7 +17,6 @@ from emulator.network.events import DropCause, Dropped, Heard, Sent
 from emulator.network.journal import Journal
 from emulator.result import Traffic
 from emulator.scenario.faults import Faults
-from emulator.scenario.graph import positions, within_reach
 from emulator.scenario.model import Node, Scenario
 from nodes.antenna.radio import ANGLE_TOLERANCE, FULL_CIRCLE, RANGE_TOLERANCE, Beam
 from nodes.messages import Frame
@@ -108,14 +107,14 @@ _delay = itemgetter(1)
 
 def _connect(stations: list[Station], scenario: Scenario, seed: int) -> None:
     """Work out the paths of all links at once, and hand each station its own."""
-    near = [others for _, others in within_reach(scenario)]
-    counts = [len(others) for others in near]
-    senders = np.repeat(np.arange(len(near)), counts)
-    receivers = np.fromiter(chain.from_iterable(near), np.intp, len(senders))
-    points = positions(scenario.nodes)
-    dx, dy = (points[receivers] - points[senders]).T
-    distances, bearings = np.hypot(dx, dy), np.degrees(np.arctan2(dy, dx)) % FULL_CIRCLE
-    bearings[distances == 0] = -1.0
+    arcs = scenario.geometry
+    senders, receivers, distances, counts = (
+        arcs.senders,
+        arcs.receivers,
+        arcs.distances,
+        arcs.degrees(),
+    )
+    bearings = np.where(distances == 0, -1.0, arcs.bearings)
     keys = np.array([derive(seed, "delay", station.id) for station in stations], dtype=np.uint64)
     delays = link_delays(keys[senders], keys[receivers])
     order = np.lexsort((bearings, senders))

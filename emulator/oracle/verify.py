@@ -8,7 +8,7 @@ from msgspec import Struct
 from emulator.errors import require
 from emulator.result import Tree
 from emulator.scenario.model import Scenario
-from nodes.antenna.radio import polar
+from nodes.antenna.radio import Neighbour, polar
 
 
 class Assessment(Struct, frozen=True):
@@ -94,7 +94,8 @@ def _uncovered(scenario: Scenario, tree: Tree) -> Iterator[str]:
         if scenario.links is None:
             a, b = scenario.by_id[parent], scenario.by_id[child]
             distance, bearing = polar(b.x - a.x, b.y - a.y)
-            covered = any(beam.covers(distance, bearing) for beam in beams)
+            in_reach = a.radio.link_power(Neighbour(child, distance, bearing)) < math.inf
+            covered = in_reach and any(beam.covers(distance, bearing) for beam in beams)
         else:
             covered = any(beam.power >= needed.get((parent, child), math.inf) for beam in beams)
         if not covered:

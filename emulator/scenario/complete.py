@@ -10,6 +10,7 @@ from emulator.errors import InputError
 from emulator.scenario.document import Document, NodeEntry, RadioFields
 from emulator.scenario.faults import Faults
 from emulator.scenario.model import LARGEST_COORDINATE, Node, Scenario
+from emulator.scenario.world import World
 from nodes.antenna.radio import FULL_CIRCLE, Radio
 from nodes.randomness import stream
 
@@ -45,7 +46,7 @@ def complete(document: Document, overrides: Overrides | None = None) -> Scenario
     radios = _radios(document, overrides, places, assumed)
     return Scenario(
         nodes=tuple(
-            Node(node.id, node.x, node.y, node.energy, radio, entry.ranges)
+            Node(node.id, node.x, node.y, node.energy, radio, entry.ranges, entry.track)
             for node, radio, entry in zip(places, radios, document.nodes, strict=True)
         ),
         source=source,
@@ -54,6 +55,8 @@ def complete(document: Document, overrides: Overrides | None = None) -> Scenario
         traffic=document.traffic,
         tolerances=document.tolerances,
         faults=document.faults or Faults(),
+        world=World(**document.given()),
+        batteries_assumed=overrides.energy is None and document.nodes[0].energy is None,
         notes=(*document.notes, *([f"Assumed: {'; '.join(assumed)}."] if assumed else [])),
     )
 

@@ -13,8 +13,10 @@ from msgspec import Struct
 
 from emulator.errors import InputError, require, unknown
 from emulator.files import write_file
-from emulator.scenario.faults import Crash, Faults, LinkLoss, Partition
+from emulator.scenario.faults import Crash, Faults, Freeze, LinkLoss, Partition
 from emulator.scenario.model import Link, LinkTraffic, Scenario
+from emulator.scenario.node import Waypoint
+from emulator.scenario.world import World
 from nodes.antenna.radio import Radio, Sector
 from nodes.profile import Tolerances
 
@@ -47,10 +49,14 @@ class NodeEntry(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=T
     energy: float | None = None
     radio: RadioFields | None = None
     ranges: tuple[float, ...] = ()
+    track: tuple[Waypoint, ...] = ()
 
 
-class Document(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, omit_defaults=True):
-    """A scenario as written. `notes` holds a reader's remarks, and is carried to the result."""
+class Document(World, frozen=True, kw_only=True, forbid_unknown_fields=True, omit_defaults=True):
+    """A scenario as written. `notes` holds a reader's remarks, and is carried to the result.
+
+    The fields of the scenario's `World` stand at the top level.
+    """
 
     format: int
     radio: RadioFields | None = None
@@ -77,6 +83,7 @@ _SECTIONS: dict[str, type[Struct]] = {
     "$.faults": Faults,
     "$.faults.links": LinkLoss,
     "$.faults.crashes": Crash,
+    "$.faults.freezes": Freeze,
     "$.faults.partitions": Partition,
 }
 
@@ -112,7 +119,7 @@ def to_document(scenario: Scenario) -> Document:
         optional = [name for name in ("overhead", "sectors") if not getattr(common, name)]
         shared = _fields(common, [n for n in Radio.__struct_fields__ if n not in optional])
         nodes = [
-            NodeEntry(n.id, n.x, n.y, n.energy, _difference(n.radio, common), n.ranges)
+            NodeEntry(n.id, n.x, n.y, n.energy, _difference(n.radio, common), n.ranges, n.track)
             for n in scenario.nodes
         ]
     return Document(
@@ -125,6 +132,7 @@ def to_document(scenario: Scenario) -> Document:
         traffic=scenario.traffic,
         tolerances=scenario.tolerances,
         faults=None if scenario.faults == Faults() else scenario.faults,
+        **scenario.world.given(),
     )
 
 
@@ -135,7 +143,7 @@ def to_json(scenario: Scenario) -> str:
         return msgspec.json.format(msgspec.json.encode(value), indent=0).decode()
 
     lines = []
-    for key, value in msgspec.to_builtins(to_document(scenario)).items():
+    for key, value in ({"format": FORMAT} | msgspec.to_builtins(to_document(scenario))).items():
         if key in ("nodes", "links", "traffic") and value:
             rows = ",\n".join(f"    {compact(row)}" for row in value)
             lines.append(f'  "{key}": [\n{rows}\n  ]')

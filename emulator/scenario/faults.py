@@ -32,6 +32,17 @@ class Crash(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True)
         _make_floats(self, "at", "restart")
 
 
+class Freeze(Struct, frozen=True, forbid_unknown_fields=True):
+    """A node stands still from `at` until `resume`: it is deaf, and its clock stops with it."""
+
+    node: str
+    at: float
+    resume: float
+
+    def __post_init__(self) -> None:
+        _make_floats(self, "at", "resume")
+
+
 class Partition(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
     """From `at` until `heal`, nothing passes between `nodes` and the rest."""
 
@@ -55,6 +66,8 @@ class Faults(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
         jitter: The most that is added at random to each delay.
         position_error: The most by which a node is wrong about its own position.
         collisions: Whether frames that overlap at a receiver destroy each other.
+        stagger: Each node boots at a seeded moment up to this.
+        drift: The most by which a node's clock runs fast or slow, as a share: 0.0001 is 100 ppm.
     """
 
     loss: float = 0.0
@@ -66,12 +79,17 @@ class Faults(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     links: tuple[LinkLoss, ...] = ()
     crashes: tuple[Crash, ...] = ()
     partitions: tuple[Partition, ...] = ()
+    stagger: float = 0.0
+    drift: float = 0.0
+    freezes: tuple[Freeze, ...] = ()
 
     def __post_init__(self) -> None:
         """Equal faults must compare equal, however they were written: an empty list is no fault."""
         _make_floats(self, "loss", "duplicate", "reorder", "jitter", "position_error")
+        _make_floats(self, "stagger", "drift")
         force_setattr(self, "collisions", bool(self.collisions))
-        for name, kind in (("links", LinkLoss), ("crashes", Crash), ("partitions", Partition)):
+        kinds = {"links": LinkLoss, "crashes": Crash, "partitions": Partition, "freezes": Freeze}
+        for name, kind in kinds.items():
             force_setattr(self, name, tuple(getattr(self, name)))
             for item in getattr(self, name):
                 require(f"each of the {name}", item, kind)
@@ -81,13 +99,21 @@ class Faults(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
         """Whether every frame still arrives exactly once."""
         return self == Faults(jitter=self.jitter, reorder=self.reorder)
 
+    @property
+    def spare_frames(self) -> bool:
+        """Whether the faults are all in the nodes, and the channel is perfect."""
+        rates = self.loss, self.duplicate, self.reorder, self.jitter
+        return not (any(rates) or self.collisions or self.links or self.partitions)
+
     def validate(self, ids: Collection[str]) -> None:
         """Raise `InputError` unless the numbers make sense and the nodes are among `ids`."""
         for name in ("loss", "duplicate", "reorder"):
             _within(name, getattr(self, name), 1)
         _within("jitter", self.jitter, _LONGEST_TIME)
         _within("position_error", self.position_error, 1e12)
-        named = [crash.node for crash in self.crashes]
+        _within("stagger", self.stagger, _LONGEST_TIME)
+        _within("drift", self.drift, 0.1)
+        named = [crash.node for crash in self.crashes] + [freeze.node for freeze in self.freezes]
         for link in self.links:
             _within(f"the loss from {link.sender!r} to {link.receiver!r}", link.loss, 1)
             named += [link.sender, link.receiver]
@@ -97,12 +123,14 @@ class Faults(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
         for node in named:
             if node not in ids:
                 raise InputError(f"faults: {unknown('node', node, ids)}")
+        absences = [(c.at, c.node, "crash", "restart", c.restart) for c in self.crashes]
+        absences += [(f.at, f.node, "freeze", "resume", f.resume) for f in self.freezes]
         down_until: dict[str, float] = {}
-        for crash in sorted(self.crashes, key=lambda crash: crash.at):
-            _span(f"the crash of {crash.node!r}", crash.at, "restart", crash.restart)
-            if crash.at <= down_until.get(crash.node, -1):
-                raise InputError(f"faults: {crash.node!r} is already down at {crash.at:g} s")
-            down_until[crash.node] = crash.restart or float("inf")
+        for at, node, fault, verb, end in sorted(absences, key=lambda absence: absence[0]):
+            _span(f"the {fault} of {node!r}", at, verb, end)
+            if at <= down_until.get(node, -1):
+                raise InputError(f"faults: {node!r} is already down at {at:g} s")
+            down_until[node] = end or float("inf")
 
 
 def _make_floats(fault: Struct, *names: str) -> None:

@@ -4,47 +4,26 @@ import math
 from collections.abc import Container, Iterable, Iterator, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
-from emulator.errors import InputError
+from emulator.scenario.geometry import Graph as Graph
+from emulator.scenario.geometry import candidates
+from emulator.scenario.geometry import positions as positions
 from emulator.scenario.model import Node, Scenario
 from nodes.antenna.radio import Neighbour, nearest_first, polar
-
-Graph = dict[str, list[Neighbour]]
-"""For each node, the nodes that one of its beams can cover: nearest first, then by id."""
-
-MOST_LINKS = 10_000_000
-_QUERIES_AT_ONCE = 64
-
-
-def positions(nodes: Sequence[Node]) -> NDArray[np.float64]:
-    return np.array([(node.x, node.y) for node in nodes], dtype=np.float64)
 
 
 def within_reach(scenario: Scenario) -> Iterator[tuple[Node, list[int]]]:
     """Each node, with the indices of the others that may be within its longest range."""
     scenario.require_positions("this")
-    points = positions(scenario.nodes)
-    reach = np.array([node.radio.reach(node.radio.narrowest) for node in scenario.nodes])
-    reach = np.minimum(reach * (1 + 1e-6), 1e14)
-    index = KDTree(points)
-    links = int(index.query_ball_point(points, reach, return_length=True).sum()) - len(points)
-    if links > MOST_LINKS:
-        raise InputError(
-            f"the network has {links:,} links, and the limit is {MOST_LINKS:,}; lower --p-max"
-        )
-    for start in range(0, len(points), _QUERIES_AT_ONCE):
-        part = slice(start, start + _QUERIES_AT_ONCE)
-        answers = index.query_ball_point(points[part], reach[part], return_sorted=True)
-        for own, near in enumerate(answers, start):
+    for first, answers in candidates(scenario.nodes, 64):
+        for own, near in enumerate(answers, first):
             near.remove(own)
             yield scenario.nodes[own], near
 
 
 def build_graph(scenario: Scenario) -> Graph:
     """All arcs of the scenario. An arc need not have a reverse if radios differ."""
-    return {node.id: arcs_from(node, scenario, near) for node, near in within_reach(scenario)}
+    return scenario.geometry.graph()
 
 
 def arcs_from(node: Node, scenario: Scenario, indices: Iterable[int]) -> list[Neighbour]:

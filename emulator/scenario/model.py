@@ -10,81 +10,19 @@ from msgspec.structs import force_setattr, replace
 
 from emulator.errors import InputError, require, unknown
 from emulator.scenario.faults import Faults
-from nodes.antenna.radio import Beam, Radio
+from emulator.scenario.node import LARGEST_COORDINATE as LARGEST_COORDINATE
+from emulator.scenario.node import LinkTraffic as LinkTraffic
+from emulator.scenario.node import Node as Node
+from emulator.scenario.world import World
 from nodes.profile import Profile, Tolerances
 
 if TYPE_CHECKING:
+    from emulator.scenario.geometry import Geometry
     from emulator.scenario.switched import SwitchedNetwork
 
-LARGEST_COORDINATE = 1e12
-ENERGY_RANGE = (1e-100, 1e100)
 TOLERANCE_RANGE = (1e-150, 1e150)
 DELAY_TOLERANCE = 1 + 1e-9
 """Factor by which a sum of delays may exceed its bound, so that 0.1 + 0.2 is within 0.3."""
-
-
-class Node(Struct, frozen=True):
-    """A node with its battery (e_v) and its radio.
-
-    Attributes:
-        ranges: The range of each of the radio's sectors when it is switched on for the
-            interference objective. By default they are switched on at full power.
-    """
-
-    id: str
-    x: float
-    y: float
-    energy: float = 100.0
-    radio: Radio = Radio()
-    ranges: tuple[float, ...] = ()
-
-    def __post_init__(self) -> None:
-        if not (isinstance(self.id, str) and self.id):
-            raise InputError(f"a node's id is {self.id!r}, but must be a string that is not empty")
-        for name in ("x", "y", "energy"):  # An int would make a beacon shorter than a float does.
-            force_setattr(self, name, float(getattr(self, name)))
-        for name, value in (("x", self.x), ("y", self.y)):
-            if not abs(value) <= LARGEST_COORDINATE:
-                raise InputError(
-                    f"node {self.id!r}: {name} is {value:g}, but must be a number"
-                    f" within {LARGEST_COORDINATE:g} of zero"
-                )
-        if not ENERGY_RANGE[0] <= self.energy <= ENERGY_RANGE[1]:
-            raise InputError(
-                f"node {self.id!r}: energy is {self.energy:g}, but must be a positive number"
-                f" (from {ENERGY_RANGE[0]:g} to {ENERGY_RANGE[1]:g})"
-            )
-        if self.ranges:
-            self._check_ranges()
-
-    @property
-    def switched_beams(self) -> tuple[Beam, ...]:
-        """Each sector at its fixed range. Empty for a steerable antenna."""
-        radio = self.radio
-        ranges = self.ranges or [radio.reach(sector.width) for sector in radio.sectors]
-        return tuple(
-            radio.beam(sector.direction, sector.width, distance)
-            for sector, distance in zip(radio.sectors, ranges, strict=True)
-        )
-
-    def _check_ranges(self) -> None:
-        place, radio = f"node {self.id!r}", self.radio
-        if len(self.ranges) != len(radio.sectors):
-            raise InputError(
-                f"{place} has {len(self.ranges)} ranges for {len(radio.sectors)} sectors;"
-                " give one range for each sector of its radio"
-            )
-        for sector, distance in zip(radio.sectors, self.ranges, strict=True):
-            if not 0 < distance <= 4 * LARGEST_COORDINATE:
-                raise InputError(
-                    f"{place}: a range is {distance:g}, but must be a positive number"
-                    f" up to {4 * LARGEST_COORDINATE:g}"
-                )
-            if not radio.affords(power := radio.power(distance, sector.width)):
-                raise InputError(
-                    f"{place}: its sector at {sector.direction:g} degrees needs a power of"
-                    f" {power:g} for its range of {distance:g}, but p_max is {radio.p_max:g}"
-                )
 
 
 class Link(Struct, frozen=True, forbid_unknown_fields=True):
@@ -95,15 +33,6 @@ class Link(Struct, frozen=True, forbid_unknown_fields=True):
     power: float
 
 
-class LinkTraffic(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
-    """The load LD that a directed link already carries, and its delay d (Li et al. 2009)."""
-
-    sender: str = field(name="from")
-    receiver: str = field(name="to")
-    load: float = 1.0
-    delay: float = 1.0
-
-
 class Scenario(Struct, frozen=True, kw_only=True, dict=True):
     """A network and a multicast request (s, D) on it.
 
@@ -112,6 +41,8 @@ class Scenario(Struct, frozen=True, kw_only=True, dict=True):
             nothing. Only the central energy algorithms take such a scenario.
         traffic: The links whose load or delay is not 1, for the interference objective.
         tolerances: What that objective weighs power and interference by.
+        world: What changes while a protocol runs: the stream, and motion.
+        batteries_assumed: Whether the input gave none, so that a stream may choose its own.
         notes: What was assumed or left out when the scenario was read.
     """
 
@@ -122,10 +53,13 @@ class Scenario(Struct, frozen=True, kw_only=True, dict=True):
     traffic: tuple[LinkTraffic, ...] = ()
     tolerances: Tolerances | None = None
     faults: Faults = Faults()
+    world: World = World()
+    batteries_assumed: bool = False
     notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         require("faults", self.faults, Faults)
+        require("world", self.world, World)
         for name in ("nodes", "destinations"):
             force_setattr(self, name, tuple(getattr(self, name)))
         if not self.nodes:
@@ -159,13 +93,21 @@ class Scenario(Struct, frozen=True, kw_only=True, dict=True):
         return {node.id: node for node in self.nodes}
 
     @cached_property
+    def geometry(self) -> "Geometry":
+        """Who can reach whom at the start. The graph, the medium and the oracle share it."""
+        self.require_positions("this")
+        from emulator.scenario.geometry import Geometry
+
+        return Geometry(self.nodes)
+
+    @cached_property
     def switched(self) -> "SwitchedNetwork | None":
         """The sectors with their links and interference. None unless every node has sectors."""
         if self.links is not None or not all(node.radio.sectors for node in self.nodes):
             return None
         from emulator.scenario.switched import SwitchedNetwork
 
-        return SwitchedNetwork(self)
+        return SwitchedNetwork(self.geometry, self.traffic, self.tolerances)
 
     @cached_property
     def profiles(self) -> dict[str, Profile]:
@@ -213,6 +155,7 @@ class Scenario(Struct, frozen=True, kw_only=True, dict=True):
                 if entry.sender not in removed and entry.receiver not in removed
             ),
             faults=Faults(),
+            world=World(),
         )
 
 

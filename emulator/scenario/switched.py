@@ -15,8 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from emulator.scenario.graph import Graph, build_graph
-from emulator.scenario.model import Scenario
+from emulator.scenario.geometry import Geometry, Graph
+from emulator.scenario.node import LinkTraffic
 from nodes.antenna.radio import Beam, Neighbour
 from nodes.profile import Direction, Tolerances
 
@@ -32,11 +32,13 @@ class SwitchedNetwork:
         graph: The links that some direction supports.
     """
 
-    def __init__(self, scenario: Scenario) -> None:
-        self._stated = scenario.tolerances
-        self._traffic = {(entry.sender, entry.receiver): entry for entry in scenario.traffic}
-        self._in_reach = build_graph(scenario)
-        self.index = {node.id: number for number, node in enumerate(scenario.nodes)}
+    def __init__(
+        self, geometry: Geometry, traffic: Sequence[LinkTraffic], tolerances: Tolerances | None
+    ) -> None:
+        self._stated = tolerances
+        self._traffic = {(entry.sender, entry.receiver): entry for entry in traffic}
+        self._in_reach = geometry.graph()
+        self.index = {node.id: number for number, node in enumerate(geometry.nodes)}
         self.owners: list[str] = []
         self.beams: list[Beam] = []
         self.covered: list[list[Neighbour]] = []
@@ -45,7 +47,7 @@ class SwitchedNetwork:
 
         # Links that the same directions support interfere alike, so they are kept as one bundle.
         bundles: dict[tuple[int, ...], float] = {}
-        for node in scenario.nodes:
+        for node in geometry.nodes:
             first = len(self.beams)
             supports: dict[str, list[int]] = {}
             for number, beam in enumerate(node.switched_beams, first):

@@ -16,8 +16,9 @@ ANGLE_TOLERANCE = 1e-9
 """Degrees by which a node may lie outside a beam's edge and still hear it."""
 RANGE_TOLERANCE = 1 + 1e-9
 """Factor by which a node may lie beyond a beam's range and still hear it."""
-POWER_TOLERANCE = 1 + 1e-12
-"""Factor by which a beam may exceed `p_max`."""
+POWER_TOLERANCE = 1 + 5e-10
+"""Factor by which a beam's radiated power may exceed the most. It absorbs the rounding of map
+coordinates, and is small enough that a full-power beam covers every node that is within reach."""
 NARROWEST_BEAMWIDTH = 0.1
 _REAL_FIELDS = ("min_beamwidth", "max_beamwidth", "alpha", "p_min", "p_max", "rx_power", "overhead")
 
@@ -158,7 +159,7 @@ class Radio(Struct, frozen=True, kw_only=True):
 
     def affords(self, power: float) -> bool:
         """Whether one beam may cost this much."""
-        return power <= self.p_max * POWER_TOLERANCE
+        return power - self.overhead <= (self.p_max - self.overhead) * POWER_TOLERANCE
 
     def reach(self, width: float) -> float:
         """The range of a beam of this width at full power."""
@@ -169,7 +170,10 @@ class Radio(Struct, frozen=True, kw_only=True):
         return Beam(direction % FULL_CIRCLE, width, distance, self.power(distance, width))
 
     def link_power(self, node: Neighbour) -> float:
-        """The cost of the cheapest beam that covers `node`, or infinity if none does."""
+        """The cost of the cheapest beam that covers `node`, or infinity if none does.
+
+        This is the one definition of reach: a link exists exactly where it is finite.
+        """
         width = self.min_beamwidth
         if self.sectors:
             width = min((s.width for s in self.sectors if s.faces(node)), default=0.0)

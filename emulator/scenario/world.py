@@ -1,0 +1,127 @@
+"""What changes while a protocol runs: a stream that drains the batteries, and nodes that move.
+
+Each field is at once a field of the scenario file, an argument of `run`, a setting of a study
+and, with hyphens, a flag.
+"""
+
+import math
+from typing import Any
+
+from msgspec import Struct
+from msgspec.structs import force_setattr
+
+from emulator.errors import InputError, unknown
+
+MOBILITIES = ("file", "waypoint", "gauss-markov")
+FIRST_DEATH = "first-death"
+
+
+class World(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    """The defaults are the papers' world: one tree, over nodes that stand still.
+
+    Attributes:
+        stream: Whether the source keeps sending once the tree stands.
+        until: For how many seconds it does, or "first-death".
+        bitrate: In bits a second. It gives a control frame its airtime, and so its cost.
+        free_control: Whether the batteries pay for the stream alone.
+        rebuild_every: The seconds between one discovery and construction and the next.
+        keep_trying: For how many seconds the source looks for destinations that its first tree
+            misses. The default is 5 if nodes can be late or move, and otherwise 0.
+        mobility: How nodes move: along their tracks, or by a random model.
+        node_speed: The least and the greatest speed in a random model.
+        area: The (left, bottom, right, top) within which it keeps the nodes. The default is the
+            bounding box of the layout.
+    """
+
+    stream: bool = False
+    until: float | str = FIRST_DEATH
+    bitrate: float = 250_000.0
+    free_control: bool = False
+    rebuild_every: float | None = None
+    keep_trying: float | None = None
+    mobility: str | None = None
+    node_speed: tuple[float, float] | None = None
+    area: tuple[float, float, float, float] | None = None
+
+    def __post_init__(self) -> None:
+        """Each setting by itself. It may be given as the text of its flag."""
+        for name in ("stream", "free_control"):
+            if getattr(self, name) not in (True, False):
+                raise InputError(f"{name} is {getattr(self, name)!r}, but must be true or false")
+            force_setattr(self, name, bool(getattr(self, name)))
+        if self.until != FIRST_DEATH:
+            self._number("until", 1e-3, 1e100, f"{FIRST_DEATH!r} or ")
+        self._number("bitrate", 1, 1e15)
+        self._number("rebuild_every", 1e-3, 1e100)
+        self._number("keep_trying", 0, 1e6)
+        if self.mobility is not None and self.mobility not in MOBILITIES:
+            raise InputError(unknown("mobility", str(self.mobility), MOBILITIES))
+        if speeds := self._numbers("node_speed", "LOW:HIGH", (1, 2)):
+            force_setattr(self, "node_speed", (speeds[0], speeds[-1]))
+            if not 0 < speeds[0] <= speeds[-1]:
+                raise InputError(
+                    f"node_speed is {speeds[0]:g}:{speeds[-1]:g}, but must be positive and rising:"
+                    " with a least speed of 0, nodes get slower and slower"
+                )
+        if area := self._numbers("area", "LEFT:BOTTOM:RIGHT:TOP", (4,)):
+            force_setattr(self, "area", area)
+            if area[0] > area[2] or area[1] > area[3]:
+                raise InputError("area must be LEFT:BOTTOM:RIGHT:TOP, with the low ends first")
+
+    @property
+    def duration(self) -> float | None:
+        """The seconds that the stream lasts, or None if it ends at the first death."""
+        return None if isinstance(self.until, str) else self.until
+
+    def airtime(self, size: int) -> float:
+        """The seconds that a frame of so many bytes is on the air."""
+        return 8 * size / self.bitrate
+
+    def given(self) -> dict[str, Any]:
+        """The settings that differ from their defaults."""
+        values = {name: getattr(self, name) for name in World.__struct_fields__}
+        return {name: value for name, value in values.items() if value != getattr(_PLAIN, name)}
+
+    def validate(self) -> None:
+        """Raise `InputError` if a setting would have no effect without another."""
+        given = self.given()
+        needs = [
+            (("until", "free_control", "rebuild_every"), self.stream, "--stream"),
+            (
+                ("node_speed", "area"),
+                self.mobility not in (None, "file"),
+                "--mobility waypoint or gauss-markov",
+            ),
+        ]
+        for names, is_met, what in needs:
+            for name in names:
+                if name in given and not is_met:
+                    raise InputError(f"--{name.replace('_', '-')} needs {what}")
+
+    def _number(self, name: str, low: float, high: float, other: str = "") -> None:
+        if (value := getattr(self, name)) is None:
+            return
+        if not low <= (number := _float(value)) <= high:
+            raise InputError(
+                f"{name} is {value!r}, but must be {other}a number from {low:g} to {high:g}"
+            )
+        force_setattr(self, name, number)
+
+    def _numbers(self, name: str, form: str, counts: tuple[int, ...]) -> tuple[float, ...]:
+        if (value := getattr(self, name)) is None:
+            return ()
+        parts = value.split(":") if isinstance(value, str) else value
+        numbers = tuple(map(_float, parts if hasattr(parts, "__len__") else [parts]))
+        if len(numbers) not in counts or not all(abs(number) <= 1e12 for number in numbers):
+            raise InputError(f"{name} is {value!r}, but must have the form {form}")
+        return numbers
+
+
+def _float(value: Any) -> float:
+    try:
+        return math.nan if isinstance(value, bool) else float(value)
+    except (TypeError, ValueError):
+        return math.nan
+
+
+_PLAIN = World()
