@@ -1,6 +1,7 @@
 """Ask the oracle how good a run's tree is."""
 
 from emulator.errors import InputError
+from emulator.oracle.claims import check_claim
 from emulator.oracle.objectives import Objective
 from emulator.oracle.problem import Problem
 from emulator.oracle.verify import verify
@@ -17,23 +18,24 @@ def judge(objective: Objective, problem: Problem) -> tuple[Verdict | None, list[
     best = solution.tree
     if best is not None and not verify(scenario, best).ok:
         best = None
-    own = None if problem.start is None else objective.value(scenario, problem.start)
-    value = None if best is None else objective.value(scenario, best)
+    own, value = (
+        None if tree is None else objective.value(scenario, tree, solution.tolerances)
+        for tree in (problem.start, best)
+    )
     if own is not None and (value is None or objective.beats(own, value)):
         best, value = problem.start, own
-    ratio = None
-    if own is not None and solution.bound is not None:
-        ratio = objective.quality(own, solution.bound)
+    claim = check_claim(objective, solution, value)
+    ratio = claim.ratio(own)
     verdict = Verdict(
         objective=objective.name,
-        proved=solution.proved,
+        proved=claim.proved,
         lifetime=None if best is None else finite(verify(scenario, best).lifetime),
         value=finite(value),
-        bound=finite(solution.bound),
+        bound=finite(claim.bound),
         ratio=ratio,
-        optimal=solution.proved and ratio == 1,
-        proof=solution.proof,
+        optimal=claim.proved and ratio == 1,
+        proof=claim.proof,
         details=solution.details,
         tree=best,
     )
-    return verdict, list(solution.notes)
+    return verdict, list(claim.notes)

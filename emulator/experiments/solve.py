@@ -6,8 +6,9 @@ from pathlib import Path
 
 from emulator.errors import require, whole_number
 from emulator.experiments.figures import deadline_after, tree_figures
+from emulator.oracle.claims import check_claim
 from emulator.oracle.objectives import find_objective
-from emulator.oracle.problem import Problem, Progress, Solution
+from emulator.oracle.problem import Problem, Progress
 from emulator.oracle.verify import verify
 from emulator.result import Reason, SolveResult, Tree, finite
 from emulator.scenario.graph import Graph, reachable
@@ -70,30 +71,33 @@ def solve(
     solution = goal.solve(algorithm, problem)
     tree = solution.tree or Tree()
     assessment = verify(scenario, tree)
+    valid = solution.tree is not None and not assessment.violations
+    value = goal.value(scenario, tree, solution.tolerances) if valid else None
+    claim = check_claim(goal, solution, value if assessment.ok else None)
     return SolveResult(
         **tree_figures(scenario, tree, assessment),
         objective=objective,
         algorithm=algorithm,
         options=problem.options(),
-        value=None if assessment.violations else finite(goal.value(scenario, tree)),
-        reasons=_reasons(problem, objective, solution, assessment.unreached),
+        value=finite(value),
+        reasons=_reasons(problem, objective, solution.tree, claim.proved, assessment.unreached),
         violations=assessment.violations,
-        notes=[*scenario.notes, *solution.notes],
-        proved=solution.proved and not assessment.violations,
-        bound=finite(solution.bound),
-        proof=solution.proof,
+        notes=[*scenario.notes, *claim.notes],
+        proved=claim.proved,
+        bound=finite(claim.bound),
+        proof=claim.proof,
         details=solution.details,
         timing={"total": time.monotonic() - start},
     )
 
 
 def _reasons(
-    problem: Problem, objective: str, solution: Solution, unreached: list[str]
+    problem: Problem, objective: str, tree: Tree | None, proved: bool, unreached: list[str]
 ) -> dict[str, Reason]:
-    if not unreached or (solution.tree is None and not solution.proved):
+    if not unreached or (tree is None and not proved):
         return dict.fromkeys(unreached, "timeout")  # There is no time left to build the graph.
     in_range = reachable(_arcs(problem, objective), problem.scenario.source)
-    otherwise: Reason = "no-tree" if solution.proved else "stranded"
+    otherwise: Reason = "no-tree" if proved else "stranded"
     return {id: otherwise if id in in_range else "out-of-range" for id in unreached}
 
 

@@ -11,6 +11,7 @@ from emulator.oracle.problem import OPTIONS, Algorithm, Problem, Solution
 from emulator.oracle.verify import verify
 from emulator.result import Tree
 from emulator.scenario.model import Scenario
+from nodes.profile import Tolerances
 
 
 @dataclass(frozen=True)
@@ -25,11 +26,17 @@ class Objective:
     maximise: bool
     measure: Callable[[Scenario, Tree], float | None]
     algorithms: Mapping[str, Algorithm]
-    cost: Callable[[Scenario, Tree], float | None] | None = None
+    cost: Callable[[Scenario, Tree, Tolerances | None], float | None] | None = None
 
-    def value(self, scenario: Scenario, tree: Tree) -> float | None:
-        """The figure that `Solution.bound` bounds. Gaps and ratios are taken on this one."""
-        return (self.cost or self.measure)(scenario, tree)
+    def value(
+        self, scenario: Scenario, tree: Tree, tolerances: Tolerances | None = None
+    ) -> float | None:
+        """The figure that `Solution.bound` bounds. Gaps and ratios are taken on this one.
+
+        Args:
+            tolerances: Those of the `Solution`, where they may differ from the scenario's.
+        """
+        return self.cost(scenario, tree, tolerances) if self.cost else self.measure(scenario, tree)
 
     def algorithm(self, name: str) -> Algorithm:
         if name in self.algorithms:

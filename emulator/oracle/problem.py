@@ -12,12 +12,16 @@ from emulator.result import Tree
 from emulator.scenario.graph import Graph, build_graph
 from emulator.scenario.model import Scenario
 from nodes.antenna.cover import Cover
+from nodes.profile import Tolerances
 
 Progress = Callable[[float | None, float | None], None]
 """Told the value of the best tree so far and the bound, whenever either improves."""
 
 OPTIONS = ("solver", "export", "max_hops", "max_delay", "iterations", "tolerances", "bound_ratios")
 """The fields of a `Problem` that only some algorithms take."""
+
+UNCONFIRMED, WITHDRAWN = "unconfirmed", "withdrawn"
+"""The first word of a `proof` that was claimed, but lacks its confirmation or has failed it."""
 
 
 @dataclass
@@ -72,8 +76,10 @@ class Solution:
         tree: None if the algorithm has no tree at all. A heuristic may give a partial one.
         proved: The tree is optimal or, if there is none, no tree reaches every destination.
         bound: What no tree can beat: an upper bound on lifetime, a lower bound on the others.
-        proof: The kind of proof, in words.
+        proof: The kind of proof, in words. Without a proof it is None, or says why a claimed one
+            does not count.
         details: JSON-ready figures of the algorithm's own.
+        tolerances: For the interference objective, those under which `bound` holds.
     """
 
     tree: Tree | None
@@ -82,6 +88,7 @@ class Solution:
     proof: str | None = None
     details: dict[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    tolerances: Tolerances | None = None
 
 
 @dataclass(frozen=True)

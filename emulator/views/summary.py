@@ -56,10 +56,13 @@ def verdict_words(verdict: Verdict) -> str:
     if verdict.tree is None and verdict.proved:
         return f"no tree reaches every destination{because}"
     if verdict.proved:
+        because = because.replace("(the tree ", "(the oracle's own tree ")
         best = f"the proved optimum {number(verdict.value)}{because}"
     else:
         found = "no tree found" if verdict.tree is None else f"best found {number(verdict.value)}"
-        best = f"the bound {number(verdict.bound)}; not proved, {found}"
+        if verdict.bound is None:
+            return f"not proved{because}, and no bound is known; {found}"
+        best = f"the bound {number(verdict.bound)}; not proved{because}, {found}"
     if verdict.ratio is None:
         return f"a complete tree has {best}"
     if verdict.objective == "lifetime" or not verdict.ratio:
@@ -117,6 +120,8 @@ def _solve_rows(result: SolveResult) -> Iterator[Row]:
         if value and result.ok:
             gap = f", gap {1 - min(value, result.bound) / max(value, result.bound):.2%}"
         yield "Bound", f"{number(result.bound)}{gap}; not proved optimal", "bold"
+    if result.proof and not result.proved:
+        yield "Proof", result.proof, "yellow"
     yield from _details(result.details)
 
 

@@ -142,6 +142,7 @@ def test_an_export_has_the_same_optimum_when_read_back(suffix, tmp_path):
     model.solve(export=tmp_path / f"model.{suffix}")
     reader = highspy.Highs()
     reader.silent()
+    reader.setOptionValue("threads", 1)  # A process keeps the number that it first ran with.
     reader.readModel(str(tmp_path / f"model.{suffix}"))
     reader.run()
     assert reader.getObjectiveValue() == pytest.approx(13)

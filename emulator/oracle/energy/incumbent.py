@@ -5,6 +5,7 @@ from typing import Any
 
 from emulator.oracle.energy.network import SAME_POWER, Covers, Network, total_power
 from emulator.oracle.problem import Problem, Solution
+from emulator.oracle.solver import Confirmation
 from emulator.oracle.verify import verify
 from emulator.result import Tree, finite
 
@@ -16,7 +17,8 @@ class Incumbent:
         self._problem, self._network = problem, network
         self.tree: Tree | None = None
         self.value = math.inf
-        self.bound = 0.0
+        self.bound = self._claimed = 0.0
+        self.confirmation = Confirmation(problem.solver, problem.deadline, lambda: self.value)
 
     @property
     def is_proved(self) -> bool:
@@ -41,12 +43,19 @@ class Incumbent:
             self.bound = bound
             self._report()
 
+    def show_claim(self, bound: float | None) -> None:
+        """Report a running solver's bound as progress, without relying on it."""
+        self._claimed = max(self._claimed, bound or 0.0)
+        self._report()
+
     def solution(self, proof: str, details: dict[str, Any], notes: tuple[str, ...]) -> Solution:
         """The answer as it stands. `proof` is used if the tree and the bound have met."""
+        self.raise_bound(self.confirmation.bound)
         if self.is_proved:
             return Solution(self.tree, True, finite(self.value), proof, details, notes)
-        return Solution(self.tree, False, self.bound, None, details, notes)
+        return Solution(self.tree, False, self.bound, self.confirmation.doubt, details, notes)
 
     def _report(self) -> None:
         if self._problem.progress:
-            self._problem.progress(finite(self.value), finite(min(self.bound, self.value)))
+            bound = min(max(self.bound, self._claimed), self.value)
+            self._problem.progress(finite(self.value), finite(bound))

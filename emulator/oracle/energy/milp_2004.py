@@ -18,6 +18,7 @@ from emulator.oracle.solver import (
     Expression,
     Model,
     OutOfTime,
+    Route,
     Variable,
     check_options,
     check_size,
@@ -49,35 +50,36 @@ def milp_2004(problem: Problem) -> Solution:
         pass
     except KeyboardInterrupt:
         notes = ("Interrupted.",)
-    return best.solution("branch and bound on the MILP of 2004", {"milp": model.size}, notes)
+    proof = "branch and bound on the MILP of 2004, as a second solve confirms"
+    return best.solution(
+        proof if best.value else "the tree costs nothing", {"milp": model.size}, notes
+    )
 
 
 def _solve(problem: Problem, network: Network, model: Model, best: Incumbent) -> None:
     arcs = [(v, u) for v in network.graph for u in network.arcs_from(v)]  # (37)
     in_tree = {(v, u): model.binary(f"Z_{v}_{u}") for v, u in arcs}  # (50)
     _rooted_tree(model, network, in_tree)
-    unit = _least_power(model, network, in_tree)
+    _least_power(model, network, in_tree)
     _orientation(model, network, in_tree)
-    while True:
-        outcome = model.solve(
-            solver=problem.solver, export=problem.export, progress=problem.progress
-        )
-        parent = {u: v for (v, u), z in in_tree.items() if outcome.found and outcome.chosen(z)}
-        too_wide = list(_too_wide(network, parent))
-        if outcome.found and not too_wide:
-            best.offer(network.fit_beams(parent))
-        bound = outcome.bound or 0.0
-        close = best.value <= bound + 1e-6 * unit
-        if outcome.status == "infeasible" or (outcome.status == "optimal" and close):
-            bound = best.value
-        best.raise_bound(bound)
-        if outcome.interrupted:
-            raise KeyboardInterrupt
-        if outcome.status != "optimal" or not too_wide:
-            return
-        # The solver's tolerance stretched a beam by a hair. Forbid that, and solve again.
-        for v, children in too_wide:
-            model.add(total(in_tree[v, u] for u in children) <= len(children) - 1)
+
+    def search(route: Route) -> Iterator[float]:
+        while True:
+            outcome = route.solve(model, export=problem.export, progress=problem.progress)
+            parent = {u: v for (v, u), z in in_tree.items() if outcome.found and outcome.chosen(z)}
+            too_wide = list(_too_wide(network, parent))
+            if outcome.found and not too_wide:
+                best.offer(network.fit_beams(parent))
+            yield outcome.floor
+            if outcome.interrupted:
+                raise KeyboardInterrupt
+            if outcome.status != "optimal" or not too_wide:
+                return
+            # The solver's tolerance stretched a beam by a hair. Forbid that, and solve again.
+            for v, children in too_wide:
+                model.add(total(in_tree[v, u] for u in children) <= len(children) - 1)
+
+    best.confirmation.run(search)
 
 
 def _rooted_tree(model: Model, network: Network, in_tree: Arcs) -> None:
@@ -103,15 +105,14 @@ def _rooted_tree(model: Model, network: Network, in_tree: Arcs) -> None:
             model.add(kept == parents)  # (41)
 
 
-def _least_power(model: Model, network: Network, in_tree: Arcs) -> float:
-    """(36) and (43). Returns the unit of P_v, chosen to keep the coefficients near 1."""
+def _least_power(model: Model, network: Network, in_tree: Arcs) -> None:
+    """(36) and (43). The unit of P_v is chosen to keep the coefficients near 1."""
     links = {(v, u): network.arcs_from(v)[u].power for v, u in in_tree}
     unit = network.longest_path_power or min(filter(None, links.values()), default=1.0)
     power = {v: model.continuous(f"P_{v}") for v in network.graph}
     for (v, u), z in in_tree.items():
         model.add(power[v] >= links[v, u] / unit * z)  # Only arcs within p_max exist.
     model.minimise(unit * total(power.values()), unit)
-    return unit
 
 
 def _orientation(model: Model, network: Network, in_tree: Arcs) -> None:

@@ -4,12 +4,14 @@
 2. Dual ascent over the candidate beams gives a bound, and rules many beams out.
 3. The linear relaxation of the cut model raises the bound. Often its solution is a tree.
 4. A MILP over the beams that are left closes the gap, with cuts added as they are missed.
+   A second solve confirms it (see `solver.confirmation`).
 
 `catalogue` explains the model and `cuts` the bounds.
 """
 
 import math
 import time
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -20,9 +22,9 @@ from emulator.oracle.energy.cut_milp import add_flow, formulate
 from emulator.oracle.energy.cuts import Prices, dual_ascent, narrow_cuts, relax, shared_cost
 from emulator.oracle.energy.heuristics import grow, polish, shallowest_tree
 from emulator.oracle.energy.incumbent import Incumbent
-from emulator.oracle.energy.network import NO_PATH, Covers, Network
+from emulator.oracle.energy.network import NO_PATH, SAME_POWER, Covers, Network
 from emulator.oracle.problem import Problem, Solution
-from emulator.oracle.solver import OutOfTime, check_deadline, check_options
+from emulator.oracle.solver import OutOfTime, Route, check_deadline, check_options
 from emulator.scenario.graph import count_arcs
 from nodes.protocols.bip import IncrementalPowerRule
 
@@ -31,6 +33,7 @@ _FEW_ARCS = 2000
 _FIRST_HORIZON = 4
 _SHARE = 0.3
 """The part of the remaining time for a step that a later one will better."""
+_BY_MILP = "branch and bound on the cut model, as a second solve confirms"
 
 
 def optimal(problem: Problem) -> Solution:
@@ -51,12 +54,13 @@ def optimal(problem: Problem) -> Solution:
         notes = ("The search ended early: there are too many candidate beams to hold in memory.",)
     if problem.export and not search.exported:
         notes += ("No model was exported, because the search ended before it had one.",)
-    if search.best.bound == math.inf and problem.max_hops:
+    solution = search.best.solution(search.proof, search.details, notes)
+    if solution.proved and solution.tree is None and problem.max_hops:
         raise InputError(
             f"--max-hops {problem.max_hops} cannot be met: paths that short exist, but the"
             " antennas cannot serve them all at once; allow more hops, or more or wider beams"
         )
-    return search.best.solution(search.proof, search.details, notes)
+    return solution
 
 
 class _Search:
@@ -86,8 +90,12 @@ class _Search:
             add_flow(model, use, catalogue)
             model.export(problem.export)
             self.exported = True
-        while not best.is_proved:
-            catalogue, prices = self._branch(catalogue, prices)
+        if not best.is_proved:
+            self._remaining = catalogue, prices
+            earlier, self.proof = self.proof, _BY_MILP
+            best.confirmation.run(self._branch, known=best.bound)
+            if best.is_proved:  # The MILP only found the tree, and the earlier bound proves it.
+                self.proof = earlier
 
     def _guess(self) -> None:
         """Stage 1. With no tree in hand, BIP runs to its end whatever the time."""
@@ -131,29 +139,30 @@ class _Search:
                 break
         return self._narrowed(catalogue, prices._replace(cuts=cuts))
 
-    def _branch(self, catalogue: Catalogue, prices: Prices) -> tuple[Catalogue, Prices]:
-        """One round of stage 4. Returns what the next round needs."""
-        problem, method = self._problem, "branch and bound"
-        model, use = formulate(catalogue, prices.cuts, self.best.bound, problem.deadline)
-        self.details["milp"] = model.size
-        outcome = model.solve(
-            solver=problem.solver, progress=lambda _, bound: self._record(bound or 0.0, method)
-        )
-        share = np.array([outcome.found and outcome.chosen(beam) for beam in use], dtype=float)
-        chosen = np.flatnonzero(share)
-        self._try(catalogue.carried(chosen, self._network))
-        if outcome.status == "stopped":
-            self._record(outcome.bound or 0.0, method)
-            raise KeyboardInterrupt if outcome.interrupted else OutOfTime
-        self._record(math.fsum(catalogue.power[chosen]) if outcome.found else math.inf, method)
-        if outcome.interrupted:
-            raise KeyboardInterrupt
-        self._graft(catalogue, chosen)
-        if not self.best.is_proved:
-            missed = list(dict.fromkeys(narrow_cuts(catalogue, share, problem.deadline)))
+    def _branch(self, route: Route) -> Iterator[float]:
+        """Stage 4. Yields the solver's bound in each round, and leaves its cuts to the next."""
+        best, deadline = self.best, self._problem.deadline
+        while not best.is_proved:
+            catalogue, prices = self._remaining
+            model, use = formulate(catalogue, prices.cuts, best.bound, deadline)
+            self.details["milp"] = model.size
+            ceiling = best.value  # The catalogue was narrowed on it, so says nothing beyond it.
+            outcome = route.solve(model, progress=lambda _, bound: best.show_claim(bound))
+            share = np.array([outcome.found and outcome.chosen(beam) for beam in use], dtype=float)
+            chosen = np.flatnonzero(share)
+            self._try(catalogue.carried(chosen, self._network))
+            solved = outcome.status == "optimal"
+            floor = min(math.fsum(catalogue.power[chosen]) if solved else outcome.floor, ceiling)
+            yield floor
+            best.show_claim(floor)
+            if outcome.interrupted:
+                raise KeyboardInterrupt
+            self._graft(catalogue, chosen)
+            if not solved or best.value <= floor * SAME_POWER:
+                return
+            missed = list(dict.fromkeys(narrow_cuts(catalogue, share, deadline)))
             assert missed, "beams that reach every terminal would have closed the gap"
-            prices = prices._replace(cuts=prices.cuts + missed)
-        return self._narrowed(catalogue, prices)
+            self._remaining = self._narrowed(catalogue, prices._replace(cuts=prices.cuts + missed))
 
     def _graft(self, catalogue: Catalogue, beams: Indices) -> None:
         """Try each of `beams` in the best tree, as the parent of every node that it covers.

@@ -7,6 +7,7 @@ C(T) = max(P(T) / P_total, L(T) / I_total), for tolerances P_total and I_total.
 from emulator.oracle.problem import Algorithm
 from emulator.result import Tree
 from emulator.scenario.model import Scenario
+from nodes.profile import Tolerances
 
 _PAPER = f"{__name__}.heuristics"
 _WEIGHED = ("tolerances", "bound_ratios")
@@ -42,8 +43,8 @@ def measure(scenario: Scenario, tree: Tree) -> float | None:
     return scenario.switched.interference_of(beams)
 
 
-def cost(scenario: Scenario, tree: Tree) -> float | None:
-    """C(T) under the scenario's tolerances.
+def cost(scenario: Scenario, tree: Tree, tolerances: Tolerances | None = None) -> float | None:
+    """C(T) under these tolerances, or else the scenario's.
 
     None unless every beam is a sector at its fixed range: a tree that adjusts its ranges solves
     another problem, and the bounds of this one do not hold for it.
@@ -52,4 +53,4 @@ def cost(scenario: Scenario, tree: Tree) -> float | None:
     numbers = network.find(tree.beams) if network else None
     if network is None or numbers is None:
         return None
-    return network.tolerances.cost(*network.totals(numbers))
+    return (tolerances or network.tolerances).cost(*network.totals(numbers))

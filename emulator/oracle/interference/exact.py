@@ -2,13 +2,14 @@
 
 The search may be stopped at any moment, so it takes its steps cheapest first: quick bounds and
 heuristic trees, then the linear program over cuts and its rounding, and last the MILP with those
-cuts in it.
+cuts in it, which is solved twice (see `solver.confirmation`).
 """
 
 import math
 import time
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 
 from emulator.errors import InputError
 from emulator.oracle.interference.delay import hastened
@@ -16,17 +17,20 @@ from emulator.oracle.interference.digraph import Arborescence
 from emulator.oracle.interference.greedy import grow
 from emulator.oracle.interference.incumbent import Incumbent
 from emulator.oracle.interference.milp import TreeModel
-from emulator.oracle.interference.relaxation import Cut, Relaxation, quick_bound
+from emulator.oracle.interference.relaxation import Relaxation, quick_bound
 from emulator.oracle.interference.steiner import steiner_tree
 from emulator.oracle.interference.terms import Terms
 from emulator.oracle.problem import Problem, Solution
 from emulator.oracle.solver import (
     MOST_NONZEROS,
+    Confirmation,
     OutOfTime,
+    Route,
     check_deadline,
     check_options,
     check_size,
 )
+from emulator.result import finite
 from nodes.randomness import stream
 
 _QUICK_STEINER = 1_000_000
@@ -44,6 +48,7 @@ def optimal(problem: Problem) -> Solution:
     terms = Terms(problem)
     aux, graph = terms.aux, terms.aux.digraph
     best = Incumbent(terms, problem.deadline, problem.progress)
+    confirmation = Confirmation(problem.solver, problem.deadline, lambda: best.cost)
     notes, proof = terms.notes, None
     reached, _ = graph.shortest_paths(aux.delay)
     if any(terminal not in reached for terminal in graph.terminals):
@@ -51,27 +56,35 @@ def optimal(problem: Problem) -> Solution:
         notes += ("No model was exported, as it has no solution.",) if problem.export else ()
     else:
         try:
-            proof = _search(problem, terms, best)
+            _search(problem, terms, best, confirmation)
         except OutOfTime:
             pass
         except KeyboardInterrupt:
             notes += ("Interrupted: this is the best tree and bound so far.",)
-        if proof is None and best.meets_bound:
+        if confirmation.proved and best.cost:
+            claim = "has no solution" if best.tree is None else "was solved with no gap"
+            proof = f"the MILP {claim}, as a second solve confirms"
+        elif best.meets_bound:
             proof = "the tree meets a lower bound"
+        best.raise_bound(confirmation.bound)
         if proof and best.tree is None and terms.max_delay < math.inf:
             raise InputError(
                 f"no tree keeps a delay bound of {terms.max_delay:.10g} with the beams that these"
                 " radios have; raise --max-delay or --beams"
             )
-    if best.tree is None:
-        bound = None if proof else best.bound
-        return Solution(None, bool(proof), bound, proof, terms.details(None), notes)
-    tree, bound = aux.multicast_tree(best.tree), best.cost if proof else best.bound
-    return Solution(tree, bool(proof), bound, proof, terms.details(best.tree), notes)
+    return Solution(
+        None if best.tree is None else aux.multicast_tree(best.tree),
+        bool(proof),
+        finite(best.cost) if proof else best.bound,
+        proof or confirmation.doubt,
+        terms.details(best.tree),
+        notes,
+        terms.tolerances,
+    )
 
 
-def _search(problem: Problem, terms: Terms, best: Incumbent) -> str | None:
-    """Improve `best` until it meets its bound, or the MILP ends. Returns the MILP's proof."""
+def _search(problem: Problem, terms: Terms, best: Incumbent, confirmation: Confirmation) -> None:
+    """Improve `best` until it meets its bound, or the MILP ends."""
     aux = terms.aux
     size = _NONZEROS_AN_ARC * len(aux.delay)
     if problem.export:
@@ -84,7 +97,7 @@ def _search(problem: Problem, terms: Terms, best: Incumbent) -> str | None:
     for tree in _heuristic_trees(problem, terms):
         best.offer(aux.switched_on(tree))
         if best.meets_bound:
-            return None
+            return
 
     check_deadline(problem.deadline)
     relaxation = Relaxation(terms, _halfway(problem))
@@ -93,8 +106,10 @@ def _search(problem: Problem, terms: Terms, best: Incumbent) -> str | None:
             best.raise_bound(bound)
     _round(problem, terms, best, relaxation.on.tolist())
     if best.meets_bound or size > MOST_NONZEROS:
-        return None
-    return _solve_milp(problem, terms, best, relaxation.tight)
+        return
+    milp = TreeModel(terms, best.cost, problem.deadline)
+    milp.require_one_of(relaxation.tight)
+    confirmation.run(partial(_solve_milp, milp, best), known=best.bound)
 
 
 def _heuristic_trees(problem: Problem, terms: Terms) -> Iterator[Arborescence]:
@@ -136,24 +151,19 @@ def _halfway(problem: Problem) -> float:
     return (time.monotonic() + problem.deadline) / 2
 
 
-def _solve_milp(problem: Problem, terms: Terms, best: Incumbent, cuts: list[Cut]) -> str | None:
-    milp = TreeModel(terms, best.cost, problem.deadline)
-    milp.require_one_of(cuts)
+def _solve_milp(milp: TreeModel, best: Incumbent, route: Route) -> Iterator[float]:
+    """Offer the solver's trees to `best`, and yield its bounds."""
     while True:
-        outcome = milp.model.solve(
-            solver=problem.solver,
+        outcome = route.solve(
+            milp.model,
             start=milp.start(best.tree) if best.tree else (),
-            progress=lambda _, bound: best.raise_bound(bound),
+            progress=lambda _, bound: best.show_claim(bound),
         )
-        if outcome.status == "infeasible":
-            return None if best.tree else "the MILP has no solution"
         valid = outcome.found and best.offer(milp.directions(outcome))
-        best.raise_bound(outcome.bound)
+        yield outcome.floor
         if outcome.interrupted:
             raise KeyboardInterrupt
-        if outcome.status == "stopped":
-            return None
-        if valid:
-            return "the MILP was solved with no gap"
+        if valid or outcome.status != "optimal":
+            return
         # The solution kept the delay bound only within the solver's tolerance.
         milp.require_more_than(milp.directions(outcome))

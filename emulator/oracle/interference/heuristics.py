@@ -88,5 +88,8 @@ def _unbounded(problem: Problem) -> list[str]:
 
 def _solution(terms: Terms, tree: Arborescence, *notes: str) -> Solution:
     return Solution(
-        terms.aux.multicast_tree(tree), details=terms.details(tree), notes=(*terms.notes, *notes)
+        terms.aux.multicast_tree(tree),
+        details=terms.details(tree),
+        notes=(*terms.notes, *notes),
+        tolerances=terms.tolerances,
     )

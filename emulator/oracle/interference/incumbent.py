@@ -22,7 +22,7 @@ class Incumbent:
     def __init__(self, terms: Terms, deadline: float, progress: Progress | None) -> None:
         self._terms, self._deadline, self._progress = terms, deadline, progress
         self._best: tuple[float, Arborescence | None] = math.inf, None
-        self._bound = 0.0
+        self._bound = self._claimed = 0.0
         self._free_arcs = set(range(len(terms.aux.directions), len(terms.aux.delay)))
 
     @property
@@ -75,6 +75,11 @@ class Incumbent:
             self._bound = bound
             self._report()
 
+    def show_claim(self, bound: float | None) -> None:
+        """Report a running solver's bound as progress, without relying on it."""
+        self._claimed = max(self._claimed, bound or 0.0)
+        self._report()
+
     def _tree_in(self, directions: set[int]) -> Arborescence | None:
         """The quickest tree with only these directions on, if it serves every terminal in time."""
         aux = self._terms.aux
@@ -87,4 +92,5 @@ class Incumbent:
 
     def _report(self) -> None:
         if self._progress:
-            self._progress(None if self.tree is None else self.cost, self.bound)
+            bound = min(max(self._bound, self._claimed), self.cost)
+            self._progress(None if self.tree is None else self.cost, bound)

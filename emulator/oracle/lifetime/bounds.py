@@ -10,6 +10,7 @@ from nodes.antenna.radio import Neighbour
 
 SAME_WEIGHT = 1 + 1e-9
 """Weights within this factor of each other are equal but for rounding."""
+MEETS_OMEGA_0 = "the tree meets the bound omega_0"
 
 
 def reception_floor(scenario: Scenario) -> float:
@@ -46,6 +47,11 @@ def omega_0(scenario: Scenario, graph: Graph) -> float:
             reach(receiver)
         offer_next(sender)
     return math.inf if waiting else bound
+
+
+def proof_by_omega_0(floor: float) -> str:
+    """The proof in words, if omega_0 is `floor` and settles the matter."""
+    return MEETS_OMEGA_0 if floor < math.inf else "a destination is out of range"
 
 
 def reciprocal(value: float) -> float:

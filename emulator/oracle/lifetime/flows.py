@@ -10,13 +10,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from emulator.oracle.lifetime.bounds import omega_0, reciprocal
+from emulator.oracle.lifetime.bounds import SAME_WEIGHT, omega_0, proof_by_omega_0, reciprocal
 from emulator.oracle.lifetime.standing import Groups, Standing
 from emulator.oracle.problem import Problem, Solution
 from emulator.oracle.solver import (
+    Confirmation,
     Expression,
     Model,
     Outcome,
+    Route,
     Variable,
     check_deadline,
     check_options,
@@ -29,8 +31,6 @@ from nodes.profile import Profile
 
 HEAVIEST = 1e4
 """The largest weight in a model, in its own units. A wider span would drown in the tolerances."""
-SOLVER_PRECISION = 1 + 1e-6
-"""The factor within which a solver's omega and the verified weight of its tree must agree."""
 
 
 class Antenna(NamedTuple):
@@ -72,19 +72,27 @@ def solve_flows(problem: Problem, name: str, formulation: type[Formulation]) -> 
     """Solve the MILP called `name`, with no help from heuristics."""
     check_options(problem.solver, problem.export)
     standing = Standing(problem)
+    confirmation = Confirmation(problem.solver, problem.deadline, lambda: standing.weight)
+    floor = 0.0
     with standing.anytime():
         nodes = _discretize(standing, name, formulation)
-        unit = _unit(standing)
-        while _solve(standing, name, nodes, unit):
-            unit *= HEAVIEST
+        floor = omega_0(standing.scenario, standing.graph)
+        confirmation.run(_Milp(standing, name, nodes, _unit(standing, floor)).search, known=floor)
+        if not (confirmation.proved or standing.weight <= floor * SAME_WEIGHT):
+            check_deadline(problem.deadline)
+            standing.notes.append("the solver ended with no proof that can be confirmed")
+    standing.raise_floor(floor, proof_by_omega_0(floor))
+    if not standing.settled:
+        claim = "is infeasible" if standing.tree is None else "was solved with no gap"
+        standing.raise_floor(confirmation.bound, f"the MILP {claim}, as a second solve confirms")
+    standing.doubt = confirmation.doubt
     if problem.export and "model" not in standing.details:
         standing.notes.append(f"{problem.export} was not written, as the model was not finished")
     return standing.solution()
 
 
-def _unit(standing: Standing) -> float:
+def _unit(standing: Standing, floor: float) -> float:
     """A weight that makes the optimum 1 or a little more: omega_0, or else the lightest link."""
-    floor = omega_0(standing.scenario, standing.graph)
     if 0 < floor < math.inf:
         return floor
     weights = (
@@ -111,44 +119,45 @@ def _discretize(standing: Standing, name: str, formulation: type[Formulation]) -
     return nodes
 
 
-def _solve(standing: Standing, name: str, nodes: list[Formulation], unit: float) -> bool:
-    """Build and solve the model. Returns whether it must be tried again with a larger unit."""
-    problem = standing.problem
-    model = Model(name, problem.deadline)
-    complete = _write(model, standing, nodes, unit)
-    standing.details |= {"model": model.size, "omega_unit": unit}
-    # Beams that were left out could matter beyond this weight, so nothing is proved there.
-    horizon = math.inf if complete else HEAVIEST * unit
+class _Milp:
+    """The model, which is written again in larger units if the beams left out could matter."""
 
-    def report(best: float | None, bound: float | None) -> None:
-        if problem.progress:
-            weight = min(standing.weight, math.inf if best is None else best * unit)
-            floor = max(standing.floor, min((bound or 0.0) * unit, horizon))
-            problem.progress(finite(reciprocal(weight)) or None, finite(reciprocal(floor)))
+    def __init__(
+        self, standing: Standing, name: str, nodes: list[Formulation], unit: float
+    ) -> None:
+        self._standing, self._name, self._nodes = standing, name, nodes
+        self._build(unit)
 
-    outcome = model.solve(solver=problem.solver, export=problem.export, progress=report)
-    if outcome.found:
-        standing.offer_beams({node.node.id: node.read(outcome) for node in nodes})
-    bound = math.inf if outcome.status == "infeasible" else (outcome.bound or 0.0) * unit
-    floor = min(bound, horizon)
-    if outcome.status == "optimal" and _agree(standing.weight, floor):
-        standing.raise_floor(standing.weight, "the MILP was solved with no gap")
-    elif floor == standing.weight == math.inf:
-        standing.raise_floor(floor, "the MILP is infeasible")
-    elif floor / SOLVER_PRECISION <= standing.weight:
-        standing.raise_floor(floor / SOLVER_PRECISION, "the tree meets the MILP's bound")
-    if outcome.interrupted:
-        raise KeyboardInterrupt
-    if standing.settled:
-        return False
-    check_deadline(problem.deadline)
-    if bound <= horizon:
-        standing.notes.append("the solver ended with no proof that the verifier can confirm")
-    return bound > horizon
+    def search(self, route: Route) -> Iterator[float]:
+        """Offer the solver's trees, and yield the weights that it says no tree undercuts."""
+        standing = self._standing
+        while True:
+            outcome = route.solve(
+                self._model, unit=self._unit, export=standing.problem.export, progress=self._report
+            )
+            if outcome.found:
+                standing.offer_beams({node.node.id: node.read(outcome) for node in self._nodes})
+            floor = outcome.floor * self._unit
+            yield min(floor, self._horizon)
+            if outcome.interrupted:
+                raise KeyboardInterrupt
+            if floor <= self._horizon:
+                return
+            self._build(self._unit * HEAVIEST)
 
+    def _build(self, unit: float) -> None:
+        self._model, self._unit = Model(self._name, self._standing.problem.deadline), unit
+        complete = _write(self._model, self._standing, self._nodes, unit)
+        self._standing.details |= {"model": self._model.size, "omega_unit": unit}
+        # Beams that were left out could matter beyond this weight, so nothing is proved there.
+        self._horizon = math.inf if complete else HEAVIEST * unit
 
-def _agree(verified: float, claimed: float) -> bool:
-    return verified <= claimed * SOLVER_PRECISION and claimed <= verified * SOLVER_PRECISION
+    def _report(self, best: float | None, bound: float | None) -> None:
+        standing = self._standing
+        if standing.problem.progress:
+            weight = min(standing.weight, math.inf if best is None else best * self._unit)
+            floor = max(standing.floor, min((bound or 0.0) * self._unit, self._horizon))
+            standing.problem.progress(finite(reciprocal(weight)) or None, finite(reciprocal(floor)))
 
 
 def _write(model: Model, standing: Standing, nodes: list[Formulation], unit: float) -> bool:

@@ -29,6 +29,7 @@ class Standing:
         weight: The weight of `tree`, or infinity while there is none.
         floor: A weight that no tree undercuts. It is infinite if no tree exists.
         proof: Why the floor holds, in words.
+        doubt: Why a solver's proof that `tree` is optimal does not count, if it gave one.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -39,6 +40,7 @@ class Standing:
         self.weight = math.inf
         self.floor = reception_floor(self.scenario)
         self.proof = "a destination's reception power alone sets this lifetime"
+        self.doubt: str | None = None
         self.details: dict[str, Any] = {}
         self.notes: list[str] = []
         if not self.scenario.destinations:
@@ -66,7 +68,7 @@ class Standing:
         """Keep `tree` if the verifier passes it and it is the best so far."""
         assessment = verify(self.scenario, tree)
         if assessment.ok and (weight := max(self._weights(tree).values())) < self.weight:
-            self.tree, self.weight = tree, weight
+            self.tree, self.weight, self.doubt = tree, weight, None
             self._report()
 
     def offer_beams(self, beams: Mapping[str, Groups]) -> None:
@@ -96,7 +98,7 @@ class Standing:
             details["limiting_nodes"] = sorted(
                 id for id, weight in weights if 0 < self.weight <= weight * SAME_WEIGHT
             )
-        proof = self.proof if self.settled else None
+        proof = self.proof if self.settled else self.doubt
         return Solution(self.tree, self.settled, self._bound(), proof, details, tuple(self.notes))
 
     def _weights(self, tree: Tree) -> dict[str, float]:

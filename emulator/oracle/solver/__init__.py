@@ -13,9 +13,12 @@
         chosen = [item for item, x in zip(items, take) if outcome.chosen(x)]
 
 Solvers work to tolerances near 1e-7. So keep the coefficients of constraints near 1, take only the
-structure from a solution, and work out its value again exactly.
+structure from a solution, and work out its value again exactly. Before calling anything proved,
+or passing on a bound, solve through a `Confirmation`.
 """
 
+from emulator.oracle.solver.confirmation import Confirmation, Route
+from emulator.oracle.solver.cover_weights import CoverWeights
 from emulator.oracle.solver.model import (
     MOST_NONZEROS,
     Expression,
@@ -29,10 +32,13 @@ from emulator.oracle.solver.outcome import Outcome, OutOfTime, Status, check_dea
 
 __all__ = [
     "MOST_NONZEROS",
+    "Confirmation",
+    "CoverWeights",
     "Expression",
     "Model",
     "OutOfTime",
     "Outcome",
+    "Route",
     "Status",
     "Variable",
     "available_solvers",

@@ -30,7 +30,11 @@ _OPTIONS = {
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
     "mip_feasibility_tolerance": 1e-7,
+    "mip_allow_restart": False,  # Version 1.16.1 can prove a wrong optimum after a restart.
 }
+
+_OTHER_ROUTE = {"presolve": "off", "mip_detect_symmetry": False, "random_seed": 1}
+"""Branch on the model as it was written, with none of the reasoning that rewrites it."""
 
 _FIRST_SOLUTION = {
     "mip_max_improving_sols": 1,
@@ -42,7 +46,6 @@ _FIRST_SOLUTION = {
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_detect_symmetry": False,
     "mip_pscost_minreliable": 0,
-    "mip_allow_restart": False,
     "mip_allow_cut_separation_at_nodes": False,
     "mip_pool_soft_limit": 1,
     "mip_lp_age_limit": 1,
@@ -69,6 +72,15 @@ class Matrix:
         self.starts.append(len(self.columns))
         self.row_low.append(low)
         self.row_high.append(high)
+
+    def mirrored(self) -> "Matrix":
+        """The same model with its rows, and its columns, in the opposite order."""
+        mirror, last = Matrix(), len(self.low) - 1
+        for name in ("low", "high", "integer", "row_low", "row_high", "coefficients"):
+            setattr(mirror, name, getattr(self, name)[::-1])
+        mirror.starts = array("i", (len(self.columns) - start for start in reversed(self.starts)))
+        mirror.columns = array("i", (last - column for column in reversed(self.columns)))
+        return mirror
 
 
 class Answer(NamedTuple):
@@ -111,7 +123,7 @@ def solve(
     first_solution: bool,
 ) -> Answer:
     """Minimise `costs`, which like `start` are given by column."""
-    solver = _load(matrix, costs, options)
+    solver = load(matrix, costs, options)
     for name, value in _FIRST_SOLUTION.items() if first_solution else ():
         solver.setOptionValue(name, value)
     if start:
@@ -146,7 +158,26 @@ def solve(
     return _read(solver, any(matrix.integer))._replace(interrupted=interrupted)
 
 
-def _load(matrix: Matrix, costs: Mapping[int, float], options: Mapping[str, Any]) -> Any:
+def challenge(matrix: Matrix, costs: Mapping[int, float], cutoff: float, deadline: float) -> Answer:
+    """Look for a solution that costs less than `cutoff`, on a path that `solve` does not take.
+
+    The model is mirrored, so that ties in pivoting and branching fall otherwise. It is not
+    presolved, and the search has no start and another seed.
+    """
+    limit = {"objective_bound": cutoff} if any(matrix.integer) else {}
+    mirrored = {len(matrix.low) - 1 - column: cost for column, cost in costs.items()}
+    options: dict[str, Any] = _OTHER_ROUTE | limit
+    answer = solve(matrix.mirrored(), mirrored, {}, deadline, lambda *_: None, options, False)
+    values = None if answer.values is None else answer.values[::-1]
+    if values is not None and math.fsum(c * values[i] for i, c in costs.items()) >= cutoff:
+        values = None  # HiGHS may come upon a worse solution, and even calls it optimal.
+    if values is None and answer.status != "stopped" and cutoff < math.inf:
+        return Answer("stopped", None, cutoff, answer.interrupted)
+    bound = None if answer.bound is None else min(answer.bound, cutoff)
+    return answer._replace(values=values, bound=bound)
+
+
+def load(matrix: Matrix, costs: Mapping[int, float], options: Mapping[str, Any]) -> Any:
     solver = highspy.Highs()
     for name, value in {**_OPTIONS, **options}.items():
         if solver.setOptionValue(name, value) != highspy.HighsStatus.kOk:

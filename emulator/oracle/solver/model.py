@@ -3,7 +3,7 @@
 import math
 import re
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -115,6 +115,7 @@ class Model:
         progress: Progress | None = None,
         options: Mapping[str, bool | int | float | str] | None = None,
         first_solution: bool = False,
+        until: float = math.inf,
     ) -> Outcome:
         """Solve until there is a proof, the deadline passes or Ctrl-C is pressed.
 
@@ -128,43 +129,62 @@ class Model:
             options: HiGHS's own options, such as {"mip_max_nodes": 100}.
             first_solution: Only ask whether there is a solution. HiGHS stops at the first, and
                 the objective merely guides it.
+            until: A deadline for this solve, if it is earlier than the model's.
         """
         name = others.check_options(solver, export)
         if export:
             self.export(export)
-        if time.monotonic() >= self.deadline:
-            return Outcome("stopped")
-        constant = float(self._objective.constant)
-        if not self._variables:
-            return Outcome("optimal", constant, constant)
-
-        def unscaled(value: float | None) -> float | None:
-            return None if value is None else value / self._scale + constant
+        deadline = min(self.deadline, until)
 
         def report(best: float | None, bound: float | None) -> None:
             if progress:
-                progress(unscaled(best), unscaled(bound))
+                progress(self._unscaled(best), self._unscaled(bound))
 
-        costs = {i: cost * self._scale for i, cost in self._terms(self._objective).items()}
-        if name == others.HIGHS:
+        def run(costs: Mapping[int, float]) -> highs.Answer:
+            if name != others.HIGHS:
+                return others.solve(
+                    name, self._problem, self._variables, self._matrix, costs, deadline
+                )
             known = {self._column[variable.name]: value for variable, value in start}
-            answer = highs.solve(
-                self._matrix, costs, known, self.deadline, report, options or {}, first_solution
+            return highs.solve(
+                self._matrix, costs, known, deadline, report, options or {}, first_solution
             )
-        else:
-            answer = others.solve(
-                name, self._problem, self._variables, self._matrix, costs, self.deadline
-            )
-        best = None
+
+        return self._outcome(run, deadline)
+
+    def challenge(self, value: float) -> Outcome:
+        """Look for a solution that beats `value`, by another route than `solve` takes.
+
+        If there is none, the outcome is "stopped" with `value` as its bound. An infinite `value`
+        is beaten by any solution.
+        """
+        cutoff = (value - float(self._objective.constant)) * self._scale
+        return self._outcome(
+            lambda costs: highs.challenge(self._matrix, costs, cutoff, self.deadline), self.deadline
+        )
+
+    def _outcome(
+        self, run: Callable[[Mapping[int, float]], highs.Answer], deadline: float
+    ) -> Outcome:
+        """Have `run` minimise the scaled costs, and put its answer in the model's own terms."""
+        if time.monotonic() >= deadline:
+            return Outcome("stopped")
+        if not self._variables:
+            return Outcome("optimal", self._unscaled(0.0), self._unscaled(0.0))
+        costs = {i: cost * self._scale for i, cost in self._terms(self._objective).items()}
+        answer, best = run(costs), None
         if answer.values is not None:
             best = math.fsum(cost * answer.values[i] for i, cost in costs.items())
         return Outcome(
             answer.status,
-            unscaled(best),
-            unscaled(best if answer.status == "optimal" else answer.bound),
+            self._unscaled(best),
+            self._unscaled(best if answer.status == "optimal" else answer.bound),
             {} if answer.values is None else dict(zip(self._column, answer.values, strict=True)),
             answer.interrupted,
         )
+
+    def _unscaled(self, value: float | None) -> float | None:
+        return None if value is None else value / self._scale + float(self._objective.constant)
 
     def _variable(self, name: str, low: float, high: float, integer: bool) -> Variable:
         check_deadline(self.deadline)

@@ -2,9 +2,10 @@
 
 import contextlib
 import math
+import os
 import sys
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,11 +18,32 @@ from emulator.oracle.solver.highs import Answer, Matrix
 HIGHS = "HiGHS"
 _TOLERANCE = 1e-5
 
+_BOTH_GAPS = {"gapRel": 0.0, "gapAbs": 0.0}
+_NO_GAP: dict[str, dict[str, Any]] = {
+    "COIN_CMD": _BOTH_GAPS,
+    "PULP_CBC_CMD": _BOTH_GAPS,
+    "SCIP_PY": _BOTH_GAPS,
+    "GUROBI": {"MIPGap": 0.0, "MIPGapAbs": 0.0},
+    "CPLEX_PY": {"mip.tolerances.mipgap": 0.0, "mip.tolerances.absmipgap": 0.0},
+    "COPT": {"RelGap": 0.0, "AbsGap": 0.0},
+    "XPRESS_PY": {"options": ["MIPRELSTOP=0", "MIPABSSTOP=0", "MIPRELCUTOFF=0"]},
+}
+"""The settings with which each driver has been seen to close its gap.
+
+Most are the solver's own, since several drivers take PuLP's `gapRel=0.0` for "not given". A driver
+that is not listed keeps its defaults, and its "optimal" is only a solution.
+"""
+
 
 def available_solvers() -> list[str]:
     """The names of the solvers that are installed."""
-    with contextlib.redirect_stdout(sys.stderr):
+    with _output_on_stderr():
         return list(pulp.listSolvers(onlyAvailable=True))
+
+
+def closes_gap(solver: str | None) -> bool:
+    """Whether this solver is known to call a solution optimal only when no gap is left."""
+    return solver is None or solver.upper() in (HIGHS.upper(), *_NO_GAP)
 
 
 def check_options(solver: str | None, export: Path | None) -> str:
@@ -72,14 +94,17 @@ def solve(
     """
     problem.setObjective(pulp.lpSum([cost * variables[i] for i, cost in costs.items()]))
     sense, problem.sense = problem.sense, pulp.LpMinimize
+    settings = {"msg": False, **_NO_GAP.get(name, {})}
+    if deadline < math.inf:
+        settings["timeLimit"] = max(1, math.ceil(deadline - time.monotonic()))
     try:
-        with contextlib.redirect_stdout(sys.stderr):
-            solver = _configured(name, deadline)
-            statistics = problem.solve(solver)
+        with _output_on_stderr():
+            statistics = problem.solve(pulp.getSolver(name, **settings))
     except KeyboardInterrupt:
         return Answer("stopped", interrupted=True)
-    except pulp.PulpSolverError as error:
-        raise InputError(f"the solver {name} failed: {error}") from None
+    except Exception as error:  # Each vendor has its own, as for a licence that is too small.
+        cause = str(error).strip() or type(error).__name__
+        raise InputError(f"the solver {name} failed: {cause}") from None
     finally:
         problem.sense = sense
 
@@ -88,10 +113,7 @@ def solve(
         infeasible = statistics == pulp.LpStatusInfeasible
     else:
         # PuLP 4 tells reaching the allowed gap from optimality, even where that gap is zero.
-        no_gap = solver.optionsDict.get("gapRel") == solver.optionsDict.get("gapAbs") == 0
-        optimal = statistics.status == pulp.LpSolveStatus.Optimal or (
-            no_gap and statistics.status == pulp.LpSolveStatus.GapLimit
-        )
+        optimal = statistics.status in (pulp.LpSolveStatus.Optimal, pulp.LpSolveStatus.GapLimit)
         infeasible = statistics.status == pulp.LpSolveStatus.Infeasible
     in_time = time.monotonic() < deadline
     if infeasible:
@@ -100,17 +122,22 @@ def solve(
     values = np.clip([variable.varValue or 0.0 for variable in variables], matrix.low, matrix.high)
     if not _satisfies(matrix, values):
         return Answer("stopped")
-    return Answer("optimal" if optimal and in_time else "stopped", values.tolist())
+    closed = optimal and in_time and closes_gap(name)
+    return Answer("optimal" if closed else "stopped", values.tolist())
 
 
-def _configured(name: str, deadline: float) -> Any:
-    settings: dict[str, Any] = {"msg": False}
-    if deadline < math.inf:
-        settings["timeLimit"] = max(1, math.ceil(deadline - time.monotonic()))
-    for gaps in ({"gapRel": 0.0, "gapAbs": 0.0}, {"gapRel": 0.0}):
-        with contextlib.suppress(TypeError):  # Not every driver takes every gap.
-            return pulp.getSolver(name, **settings, **gaps)
-    return pulp.getSolver(name, **settings)
+@contextlib.contextmanager
+def _output_on_stderr() -> Iterator[None]:
+    """Keep banners out of `--json`, whether Python prints them or a vendor's C library."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    try:
+        os.dup2(2, 1)
+        with contextlib.redirect_stdout(sys.stderr):
+            yield
+    finally:
+        os.dup2(saved, 1)
+        os.close(saved)
 
 
 def _satisfies(matrix: Matrix, values: Any) -> bool:

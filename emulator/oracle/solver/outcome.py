@@ -1,5 +1,6 @@
 """How a solve can end."""
 
+import math
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -23,8 +24,8 @@ class Outcome:
     """A solver's answer, in the units and the sense of the model's objective.
 
     Attributes:
-        status: "optimal" and "infeasible" are proved, with no gap allowed. Anything else is
-            "stopped", with or without a solution.
+        status: "optimal" and "infeasible" are one solver's word, with no gap allowed; a proof
+            takes a `Confirmation`. Anything else is "stopped", with or without a solution.
         objective: The value of the best solution, or None if there is none.
         bound: What no solution can beat, or None if the solver gave no bound.
         values: The best solution, by variable name.
@@ -41,6 +42,11 @@ class Outcome:
     def found(self) -> bool:
         """Whether there is a solution."""
         return self.objective is not None
+
+    @property
+    def floor(self) -> float:
+        """The bound on a minimum of 0 or more, as a number whatever the status."""
+        return math.inf if self.status == "infeasible" else self.bound or 0.0
 
     def value(self, variable: Any) -> float:
         """A variable's value in the solution."""

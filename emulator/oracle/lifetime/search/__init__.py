@@ -7,5 +7,6 @@ destination is reached? The modules answer it from both sides:
 * `options` lists what one node can cover on its budget, and `senders` does so for a network;
 * `repair` is a local search that finds a yes, and remembers the cuts it kept failing to cross;
 * `cuts` asks a solver whether those cuts can all be crossed at once. If not, the answer is no;
+* `exact_cuts` confirms such a no in whole numbers;
 * `optimal` chooses the targets, until a tree and a no meet.
 """

@@ -1,8 +1,8 @@
 """The proof that a target is out of reach: some cuts that cannot all be entered at once.
 
 Every multicast tree enters every cut. So take a few cuts, let each sender pick one option, and ask
-that each cut be entered by some pick. If that is impossible, no tree meets the target. The model
-holds only zeros and ones, so a solver's tolerances have no bearing on the answer.
+that each cut be entered by some pick. If that is impossible, no tree meets the target. A solver
+is asked first, as it is quick to find picks. Its "impossible" counts once `exact_cuts` agrees.
 
 Only the cuts that an option enters matter, which makes most of a sender's options alike. A sender
 with too many options to list is given the benefit of the doubt: it is held to its budget for its
@@ -11,8 +11,9 @@ neighbour is watched.
 """
 
 from collections.abc import Iterable, Sequence
-from typing import Literal
+from functools import cached_property
 
+from emulator.oracle.lifetime.search.exact_cuts import Answer, ExactCuts
 from emulator.oracle.lifetime.search.options import bits, maximal
 from emulator.oracle.lifetime.search.repair import Cut, Repair
 from emulator.oracle.lifetime.search.senders import Menu, Network
@@ -25,7 +26,7 @@ class CutModel:
     """Can the senders of `network` enter all of `cuts`? Sets of cuts are bit masks."""
 
     def __init__(self, network: Network, cuts: Sequence[Cut], watched: Watched) -> None:
-        self._network, self._cuts, self._watched = network, cuts, watched
+        self._network, self.cuts, self._watched = network, cuts, watched
         self._around = [0] * len(network.ids)
         for i, cut in enumerate(cuts):
             check_deadline(network.deadline)
@@ -38,11 +39,12 @@ class CutModel:
         self._picks: dict[int, int] = {}
         self.size = 0
 
-    def solve(
-        self, solver: str | None, nodes: int
-    ) -> Literal["possible", "impossible", "undecided"]:
-        """Look for picks that enter every cut, in at most this many branch-and-bound `nodes`."""
-        choices, left = self._simplify()
+    def solve(self, solver: str | None, nodes: int) -> Answer:
+        """Ask a solver for picks that enter every cut, in at most this many `nodes` of its search.
+
+        Follow an "impossible" with `confirm`.
+        """
+        choices, left = self._simplified
         if not left:
             return "possible"
         model = Model("cuts", self._network.deadline)
@@ -71,6 +73,16 @@ class CutModel:
                     self._picks[v] = entered
             return "possible"
         return "impossible" if outcome.status == "infeasible" else "undecided"
+
+    def confirm(self, nodes: int) -> Answer:
+        """The same question, answered by exact reasoning."""
+        choices, left = self._simplified
+        if not choices:
+            return "impossible" if left else "possible"
+        exact = ExactCuts(choices, left, self._network.deadline)
+        answer = exact.decide(nodes)
+        self._picks |= exact.picks
+        return answer
 
     def impose(self, search: Repair) -> None:
         """Make the picks in `search`, disturbing it as little as they allow."""
@@ -116,9 +128,10 @@ class CutModel:
         self._menus[v] = menu
         self._entries[v] = [free | self._entered(v, row) for row in menu.rows]
 
-    def _simplify(self) -> tuple[dict[int, list[int]], int]:
-        """Pick for the senders that have one best option. Returns the rest, and the cuts left."""
-        choices, left = dict(self._entries), (1 << len(self._cuts)) - 1
+    @cached_property
+    def _simplified(self) -> tuple[dict[int, list[int]], int]:
+        """Pick for the senders that have one best option. Gives the rest, and the cuts left."""
+        choices, left = dict(self._entries), (1 << len(self.cuts)) - 1
         before = 0
         while left != before:
             before = left

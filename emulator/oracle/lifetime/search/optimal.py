@@ -11,12 +11,13 @@ Effort is counted in steps and never in seconds, so a search that ends in time i
 import math
 
 from emulator.oracle.greedy import Growth
-from emulator.oracle.lifetime.bounds import SAME_WEIGHT, omega_0
+from emulator.oracle.lifetime.bounds import MEETS_OMEGA_0, SAME_WEIGHT, omega_0, proof_by_omega_0
 from emulator.oracle.lifetime.search.cuts import CutModel, Watched
+from emulator.oracle.lifetime.search.exact_cuts import Answer
 from emulator.oracle.lifetime.search.repair import Cut, Repair
 from emulator.oracle.lifetime.search.senders import Choice, Network, TooMuchWork
 from emulator.oracle.lifetime.standing import Standing
-from emulator.oracle.problem import Problem, Solution, prune
+from emulator.oracle.problem import UNCONFIRMED, Problem, Solution, prune
 from emulator.oracle.solver import check_deadline, check_options
 from emulator.result import Tree, finite
 from nodes.growth import LifetimeRule
@@ -31,6 +32,9 @@ _PROBE_ROUNDS = 3
 _FIRST_CUTS = 30
 _PROBE_NODES, _PROOF_NODES = 25, 1000
 """The branch-and-bound nodes of a first solve, for a target that may be skipped and for one not."""
+_EXACT_NODES = 20
+"""The nodes that exact reasoning may take to confirm a "no", for each that the solver was given."""
+_OVERRULED = "exact reasoning overruled a solver that had called a target impossible"
 _BY_CUTS = "the nodes cannot afford beams across {} cuts at once"
 _NEAREST = 24
 """The neighbours of each node that the first tree is grown from."""
@@ -53,10 +57,11 @@ def _apply_bounds(standing: Standing) -> None:
     """Get a tree and omega_0, the cheapest way first. Most networks need nothing more."""
     if standing.settled:
         return
-    proof = "the tree meets the bound omega_0"
     source = standing.scenario.profiles[standing.scenario.source]
     # omega_0 is never less than the cost of switching on one of the source's beams.
-    standing.raise_floor(source.weight(source.radio.power(0.0, source.radio.narrowest)), proof)
+    standing.raise_floor(
+        source.weight(source.radio.power(0.0, source.radio.narrowest)), MEETS_OMEGA_0
+    )
     if standing.tree is None:
         standing.graph.build(nearest=_NEAREST)
         _try_mblm(standing)
@@ -64,7 +69,7 @@ def _apply_bounds(standing: Standing) -> None:
         thinned = not standing.graph.whole
         standing.graph.build(heaviest=standing.weight)
         floor = omega_0(standing.scenario, standing.graph)
-        standing.raise_floor(floor, proof if floor < math.inf else "a destination is out of range")
+        standing.raise_floor(floor, proof_by_omega_0(floor))
         if thinned and not standing.settled:
             _try_mblm(standing)
     standing.details["omega_0"] = finite(standing.floor)
@@ -126,9 +131,8 @@ class Search:
             if done > _PROBE_ROUNDS and target < math.inf:
                 high = self._lift_floor(list(cuts), high)
             model = CutModel(network, list(cuts), self._watched)
-            answer = model.solve(self._standing.problem.solver, nodes)
+            answer = self._ask(model, target, nodes)
             if answer == "impossible":
-                self._refute(target, _BY_CUTS.format(len(cuts)))
                 return False
             if answer == "possible":
                 model.impose(search)
@@ -153,10 +157,25 @@ class Search:
             return standing.weight
         target = _midway(standing.floor, high)
         model = CutModel(Network(standing, target), cuts, self._watched)
-        if model.solve(standing.problem.solver, 1) != "impossible":
-            return target
-        self._refute(target, _BY_CUTS.format(len(cuts)))
-        return high
+        return high if self._ask(model, target, 1) == "impossible" else target
+
+    def _ask(self, model: CutModel, target: float, nodes: int) -> Answer:
+        """Solve the cut model. A "no" that exact reasoning confirms raises the floor."""
+        standing = self._standing
+        if (answer := model.solve(standing.problem.solver, nodes)) != "impossible":
+            return answer
+        decisive = standing.weight <= target * SAME_WEIGHT
+        if decisive:
+            standing.doubt = (
+                f"{UNCONFIRMED}: a solver found nothing better, but the check was cut short"
+            )
+        answer = model.confirm(_EXACT_NODES * max(nodes, _PROBE_NODES))
+        if answer == "impossible":
+            self._refute(target, _BY_CUTS.format(len(model.cuts)))
+        elif answer == "possible":
+            standing.doubt = None if decisive else standing.doubt
+            standing.notes += [_OVERRULED] * (_OVERRULED not in standing.notes)
+        return answer
 
     def _refute(self, target: float, reason: str) -> None:
         claim = "no tree exists" if target == math.inf else "no tree lives longer"
