@@ -1,6 +1,11 @@
+import json
+import random
+
 import pytest
 
 from emulator.errors import InputError
+from emulator.scenario.load import load
+from emulator.scenario.motion import position_at
 from emulator.scenario.readers import read_document
 
 START = "$node_(0) set X_ 0\n$node_(0) set Y_ 0\n"
@@ -66,3 +71,54 @@ def test_bonnmotion_that_stands_still_is_known_by_its_name_or_by_at(saved, point
 def test_mistakes_are_named(saved, text, at, message):
     with pytest.raises(InputError, match=message):
         read_document(saved(text, "a.movements"), at=at)
+
+
+def test_tracks_agree_with_ns_3(shared, saved):
+    for line in (shared / "cases" / "ns2-movement.jsonl").read_text().splitlines():
+        case = json.loads(line)
+        path = saved(case["input"]["trace"])
+        for moment in case["expected"]:
+            played, snapshot = load(path).by_id, load(path, at=moment["time_s"]).by_id
+            for id, position in moment["positions_m"].items():
+                expected = pytest.approx(position, abs=case["tolerance"])
+                assert position_at(played[id], moment["time_s"]) == expected, case["name"]
+                assert (snapshot[id].x, snapshot[id].y) == expected, case["name"]
+
+
+def test_a_track_agrees_with_walking_in_small_steps(saved):
+    rng, step = random.Random(3), 0.25
+    for _ in range(40):
+        orders = {
+            rng.randrange(80): (rng.uniform(0, 30), rng.uniform(0, 30), rng.choice([0, 1, 9, None]))
+            for _ in range(6)
+        }
+        lines = [
+            f'$ns_ at {tick * step} "$node_(0) '
+            + (f'set X_ {x}"' if speed is None else f'setdest {x} {y} {speed}"')
+            for tick, (x, y, speed) in orders.items()
+        ]
+        path = saved(START + "\n".join(lines))
+        whole, later = load(path).nodes[0], load(path, at=7).nodes[0]
+        here, goal, speed = 0j, 0j, 0
+        for tick in range(120):
+            if tick in orders:
+                x, y, speed = orders[tick]
+                here, goal = here if speed is not None else complex(x, here.imag), complex(x, y)
+            assert complex(*position_at(whole, tick * step)) == pytest.approx(here, abs=1e-9)
+            if tick * step >= 7:
+                assert complex(*position_at(later, tick * step - 7)) == pytest.approx(here)
+            if speed and goal != here:
+                here += (goal - here) * min(1, speed * step / abs(goal - here))
+
+
+def test_only_nodes_that_move_have_tracks_and_the_note_says_how_to_play_them(read, samples):
+    document = read((samples / "walk.movements").read_bytes())
+    assert document.nodes[0].track == ((0, 0, 0), (10, 30, 40), (15, 30, 40), (20, 30, 0))
+    assert [node.track for node in document.nodes[1:]] == [()] * 3
+    assert "--mobility file" in document.notes[-1]
+
+
+def test_cooja_puts_a_mote_at_each_position_in_turn(read):
+    document = read("0 0.0 1 0\n1 0.0 2 5\n0 4.0 3 0\n0 6.0 3 0\n0 9.0 3 8")
+    assert [(n.id, n.x, n.y) for n in document.nodes] == [("0", 1, 0), ("1", 2, 5)]
+    assert document.nodes[0].track == ((0, 1, 0), (4, 1, 0), (4, 3, 0), (9, 3, 0), (9, 3, 8))

@@ -170,6 +170,8 @@ def test_whatever_is_left_out_is_noted(read):
         "Ignored 1 column: 'enrgy'.",
         "Left out 2 nodes with no position: 'b', 'd'.",
         "Heights were dropped: the model is a plane.",
+        "Warning: dropping heights put 2 nodes on 1 point, with no distance between them:"
+        " 'a', 'e'.",
     )
 
 

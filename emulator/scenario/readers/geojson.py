@@ -7,6 +7,7 @@ from typing import Any
 from emulator.errors import InputError
 from emulator.scenario.document import Document
 from emulator.scenario.readers.json_syntax import child_path
+from emulator.scenario.readers.reading import Reading
 from emulator.scenario.readers.records import Record, read_records, without_position
 from emulator.scenario.readers.wording import counted, listed, quoted
 
@@ -22,17 +23,17 @@ def is_geojson(data: Any) -> bool:
     return _type(data) in (*_COLLECTIONS, "feature", "point", "multipoint", *_SHAPES)
 
 
-def read_geojson(data: Any, notes: list[str]) -> Document:
+def read_geojson(data: Any, reading: Reading) -> Document:
     axes = _axes(data.get("crs")) if isinstance(data, dict) else "lonlat"
     shapes: list[str] = []
     records = list(_records(data, "", axes, {}, None, shapes))
     if shapes:
-        notes.append(
+        reading.notes.append(
             f"Left out {counted(len(shapes), 'shape')} other than points: {listed(shapes)}."
         )
     if not records:
         raise InputError("the GeoJSON file holds no points")
-    return read_records(records, notes)
+    return read_records(records, reading)
 
 
 def _axes(crs: Any) -> str:

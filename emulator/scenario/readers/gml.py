@@ -13,6 +13,7 @@ from emulator.errors import InputError
 from emulator.scenario.document import Document
 from emulator.scenario.readers import limits
 from emulator.scenario.readers.names import meaning
+from emulator.scenario.readers.reading import Reading
 from emulator.scenario.readers.records import Record, read_records
 from emulator.scenario.readers.text import numbered_matches
 from emulator.scenario.readers.wording import quoted
@@ -23,11 +24,11 @@ _Entry = tuple[int, str, Any]
 """A line number, a key, and a text or a list of further entries."""
 
 
-def is_gml(text: str) -> bool:
+def is_gml(text: str, reading: Reading) -> bool:
     return re.search(r"(?im)^[^\S\n]*+graph\s*+\[", text) is not None
 
 
-def read_gml(text: str, notes: list[str]) -> Document:
+def read_gml(text: str, reading: Reading) -> Document:
     graphs = [v for _, key, v in _entries(_tokens(text), 0) if key.lower() == "graph"]
     if len(graphs) != 1 or isinstance(graphs[0], str):
         raise InputError("a GML file must hold exactly one `graph [ ... ]`")
@@ -47,7 +48,7 @@ def read_gml(text: str, notes: list[str]) -> Document:
             for place, fields, _ in nodes
         ]
     edges = sum(key.lower() == "edge" for _, key, _ in graphs[0])
-    return read_records(nodes, notes, edges)
+    return read_records(nodes, reading, edges)
 
 
 def _tokens(text: str) -> Iterator[_Token]:

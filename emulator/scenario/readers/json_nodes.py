@@ -16,6 +16,7 @@ from emulator.scenario.readers.cells import Row, Sheet
 from emulator.scenario.readers.geojson import is_geojson, read_geojson
 from emulator.scenario.readers.json_syntax import child_path, parse_json, require_finite
 from emulator.scenario.readers.names import meaning, names_a_position
+from emulator.scenario.readers.reading import Reading
 from emulator.scenario.readers.records import Record, coordinates, holds_position, read_records
 from emulator.scenario.readers.table import read_bare_rows, read_sheet
 from emulator.scenario.readers.wording import counted, listed, quoted
@@ -24,21 +25,20 @@ _OWN_FIELDS = [name for name in Document.__struct_encode_fields__ if name not in
 _NODE_LISTS = ("nodes", "motes", "sensors", "vertices", "devices", "positions", "points", "items")
 
 
-def read_json(text: str, columns: str | None, notes: list[str]) -> Document:
+def read_json(text: str, reading: Reading) -> Document:
     data = parse_json(text)
     if is_geojson(data):
-        _refuse_columns(columns, "GeoJSON")
-        return read_geojson(data, notes)
+        return read_geojson(data, reading)
     if isinstance(data, dict) and _is_format_1(data.get("scenario")):
-        _refuse_columns(columns, "a stored scenario")
-        notes.append("Read the scenario that is stored in this file, and nothing else of it.")
-        return _read_format_1(data["scenario"], notes)
+        reading.notes.append(
+            "Read the scenario that is stored in this file, and nothing else of it."
+        )
+        return _read_format_1(data["scenario"], reading)
     if _is_format_1(data):
-        _refuse_columns(columns, "a format 1 scenario")
-        return _read_format_1(data, notes)
-    path, nodes = _find_nodes(data, "", notes)
+        return _read_format_1(data, reading)
+    path, nodes = _find_nodes(data, "", reading)
     limits.check_nodes(len(nodes))
-    return _read_nodes(path, nodes, columns, notes)
+    return _read_nodes(path, nodes, reading)
 
 
 def _is_format_1(data: Any) -> bool:
@@ -58,14 +58,14 @@ def _is_format_1(data: Any) -> bool:
     )
 
 
-def _read_format_1(data: dict[str, Any], notes: list[str]) -> Document:
+def _read_format_1(data: dict[str, Any], reading: Reading) -> Document:
     require_finite(data)
     document = parse_document(data)
     limits.check_nodes(len(document.nodes))
-    return replace(document, notes=(*notes, *document.notes))
+    return replace(document, notes=(*reading.notes, *document.notes))
 
 
-def _find_nodes(data: Any, path: str, notes: list[str]) -> tuple[str, Any]:
+def _find_nodes(data: Any, path: str, reading: Reading) -> tuple[str, Any]:
     """The list or map of nodes, and the path to it through any objects around it."""
     if isinstance(data, list) or _is_columns(data):
         return path, data
@@ -81,8 +81,10 @@ def _find_nodes(data: Any, path: str, notes: list[str]) -> tuple[str, Any]:
             raise InputError(f"found no list or map of nodes among the keys {listed(data)}")
         return path, data
     if others := [key for key in data if key != chosen[0]]:
-        notes.append(f"Ignored {counted(len(others), 'field')} beside the nodes: {listed(others)}.")
-    return _find_nodes(data[chosen[0]], child_path(path, chosen[0]), notes)
+        reading.notes.append(
+            f"Ignored {counted(len(others), 'field')} beside the nodes: {listed(others)}."
+        )
+    return _find_nodes(data[chosen[0]], child_path(path, chosen[0]), reading)
 
 
 def _holds_nodes(value: Any) -> bool:
@@ -112,7 +114,7 @@ def _is_columns(data: dict[str, Any]) -> bool:
     return True
 
 
-def _read_nodes(path: str, nodes: Any, columns: str | None, notes: list[str]) -> Document:
+def _read_nodes(path: str, nodes: Any, reading: Reading) -> Document:
     if isinstance(nodes, dict) and _is_columns(nodes):
         nodes = _transposed(nodes)
     keyed = isinstance(nodes, dict)
@@ -121,17 +123,16 @@ def _read_nodes(path: str, nodes: Any, columns: str | None, notes: list[str]) ->
         for key, value in (nodes.items() if keyed else enumerate(nodes))
     ]
     if any(isinstance(value, dict) for _, value, _ in entries):
-        _refuse_columns(columns, "JSON whose fields have names")
         for place, value, _ in entries:
             if not isinstance(value, dict | None):
                 raise InputError(f"{place} is {quoted(value)}, but the other nodes are objects")
-        return read_records((Record(at, value or {}, key) for at, value, key in entries), notes)
+        return read_records((Record(at, value or {}, key) for at, value, key in entries), reading)
     rows = [Row(place, _cells(place, value), key=key) for place, value, key in entries]
     if not rows:
         raise InputError("the file lists no nodes")
     if not keyed and names_a_position(rows[0].cells):
-        return read_sheet(Sheet(rows, [], ","), columns, notes)
-    return read_bare_rows(rows, columns, notes)
+        return read_sheet(Sheet(rows, [], ","), reading)
+    return read_bare_rows(rows, reading)
 
 
 def _cells(place: str, value: Any) -> list[str]:
@@ -166,8 +167,3 @@ def _transposed(table: dict[str, Any]) -> list[dict[str, Any]]:
         ({"index": key} if isinstance(key, str) else {}) | {n: c[key] for n, c in columns.items()}
         for key in keys
     ]
-
-
-def _refuse_columns(columns: str | None, kind: str) -> None:
-    if columns is not None:
-        raise InputError(f"--columns applies to tables, but this is {kind}")

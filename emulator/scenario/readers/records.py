@@ -16,7 +16,9 @@ from emulator.scenario.readers.names import (
     roles_in,
 )
 from emulator.scenario.readers.numbers import is_blank, is_number
-from emulator.scenario.readers.sites import Site, build_document
+from emulator.scenario.readers.reading import Reading
+from emulator.scenario.readers.site import Site
+from emulator.scenario.readers.sites import build_document
 from emulator.scenario.readers.wording import counted, listed, quoted
 
 _POSITIONS = {
@@ -40,11 +42,13 @@ class Record(NamedTuple):
     key: object = None
 
 
-def read_records(records: Iterable[Record], notes: list[str], edges: int = 0) -> Document:
+def read_records(records: Iterable[Record], reading: Reading, edges: int = 0) -> Document:
     """The document of these nodes. `edges` counts those of their graph, which are not used."""
     if edges:
-        notes.append(f"Ignored {counted(edges, 'edge')}: positions and radios decide who hears.")
-    return build_document(_sites(records, notes), notes)
+        reading.notes.append(
+            f"Ignored {counted(edges, 'edge')}: positions and radios decide who hears."
+        )
+    return build_document(_sites(records, reading), reading)
 
 
 def read_graph(graph: Any, pos: Mapping[Any, Any] | None) -> Document:
@@ -59,7 +63,7 @@ def read_graph(graph: Any, pos: Mapping[Any, Any] | None) -> Document:
         )
         for node, fields in graph.nodes(data=True)
     )
-    return read_records(records, [], graph.number_of_edges())
+    return read_records(records, Reading(), graph.number_of_edges())
 
 
 def without_position(fields: Mapping[Any, Any]) -> dict[Any, Any]:
@@ -95,7 +99,7 @@ def coordinates(value: Any) -> list[object] | None:
     return list(value) if all(is_blank(v) or is_number(str(v)) for v in value[:4]) else None
 
 
-def _sites(records: Iterable[Record], notes: list[str]) -> Iterator[Site]:
+def _sites(records: Iterable[Record], reading: Reading) -> Iterator[Site]:
     ignored: dict[str, None] = {}
     for place, fields, key in records:
         try:
@@ -110,7 +114,7 @@ def _sites(records: Iterable[Record], notes: list[str]) -> Iterator[Site]:
         ignored |= {name: None for index, (name, _) in enumerate(pairs) if index not in used}
         yield Site(place, values, {role: unit for role, (_, unit) in layout.items()})
     if ignored:
-        notes.append(f"Ignored {counted(len(ignored), 'node field')}: {listed(ignored)}.")
+        reading.notes.append(f"Ignored {counted(len(ignored), 'node field')}: {listed(ignored)}.")
 
 
 def _flat(fields: Mapping[Any, Any], wrapped: bool = False) -> Iterator[tuple[str, object]]:

@@ -8,56 +8,45 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
-from typing import NamedTuple
 
 from emulator.errors import InputError
 from emulator.scenario.document import FORMAT, Document, NodeEntry
 from emulator.scenario.readers import limits
+from emulator.scenario.readers.ground import locate, with_system
 from emulator.scenario.readers.names import GLOBE, PLANE, Role
-from emulator.scenario.readers.numbers import METRES, angle, decimal_mark, is_blank, quantity
-from emulator.scenario.readers.projection import project
+from emulator.scenario.readers.numbers import decimal_mark, quantity
+from emulator.scenario.readers.reading import Reading
+from emulator.scenario.readers.site import Point, Site
 from emulator.scenario.readers.wording import counted, listed, quoted
 
-Point = tuple[float, float]
 
-
-class Site(NamedTuple):
-    """A node as written.
-
-    Attributes:
-        place: Where it stands in the file, such as "line 7".
-        values: Numbers or their text, by role.
-        units: The units that the names of those values gave.
-    """
-
-    place: str
-    values: Mapping[Role, object]
-    units: Mapping[Role, str] = {}
-
-    def has(self, roles: Iterable[Role]) -> bool:
-        return any(not is_blank(self.values.get(role)) for role in roles)
-
-
-def build_document(found: Iterable[Site], notes: list[str], usual_mark: str = ".") -> Document:
-    """The document of the sites that have a position, with `notes` and the remarks made here."""
-    sites = list(islice(found, limits.MOST_NODES + 1))
+def build_document(found: Iterable[Site], reading: Reading, usual_mark: str = ".") -> Document:
+    """The document of the sites that have a position, with the notes of the whole reading."""
+    sites, notes = list(islice(found, limits.MOST_NODES + 1)), reading.notes
     limits.check_nodes(len(sites))
-    axes = _axes(sites, notes)
-    placed = _placed(sites, axes, notes)
-    ids, sites = list(placed), list(placed.values())
+    ids = [_id(site) for site in sites]
+    if sites and not any(ids):
+        ids = [str(number) for number in range(1, len(sites) + 1)]
+        notes.append("The nodes have no ids, so they were numbered from 1.")
+    reading.check_leave_out(set(ids))
+    unwanted = set(reading.leave_out)
+    named = [
+        (id, with_system(s, reading))
+        for id, s in zip(ids, sites, strict=True)
+        if id not in unwanted
+    ]
+    axes = _axes([site for _, site in named], notes)
+    placed = _placed(named, axes, notes)
+    sites = list(placed.values())
     mark = _decimal_mark(sites, ["energy"] if axes == GLOBE else ["x", "y", "energy"], usual_mark)
     if mark != ".":
         notes.append("Commas in numbers were read as decimal marks.")
-    if axes == GLOBE:
-        points = project([_degrees(site) for site in sites], notes)
-    else:
-        points = _metres(sites, mark, notes)
-    if any(site.has(["z"]) and not _is_zero(site.values["z"]) for site in sites):
-        notes.append("Heights were dropped: the model is a plane.")
-    nodes = zip(ids, points, _energies(sites, mark, notes), strict=True)
+    located = locate(placed, axes == GLOBE, mark, notes)
+    _drop_heights(placed, [point for point, _ in located], notes)
+    nodes = zip(placed, located, _energies(sites, mark, notes), strict=True)
     return Document(
         format=FORMAT,
-        nodes=tuple(NodeEntry(id, x, y, energy) for id, (x, y), energy in nodes),
+        nodes=tuple(NodeEntry(id, *xy, energy, track=track) for id, (xy, track), energy in nodes),
         notes=tuple(notes),
     )
 
@@ -82,15 +71,13 @@ def _axes(sites: Sequence[Site], notes: list[str]) -> frozenset[Role]:
     return GLOBE if round_ else PLANE
 
 
-def _placed(sites: Sequence[Site], axes: frozenset[Role], notes: list[str]) -> dict[str, Site]:
+def _placed(
+    named: Sequence[tuple[str, Site]], axes: frozenset[Role], notes: list[str]
+) -> dict[str, Site]:
     """The sites that have a position, by id."""
-    ids = [_id(site) for site in sites]
-    if not any(ids):
-        ids = [str(number) for number in range(1, len(sites) + 1)]
-        notes.append("The nodes have no ids, so they were numbered from 1.")
     placed: dict[str, Site] = {}
     left_out = []
-    for id, site in zip(ids, sites, strict=True):
+    for id, site in named:
         if not site.has(axes):
             left_out.append(id or site.place)
         elif lacking := [role for role in axes if not site.has([role])]:
@@ -131,51 +118,24 @@ def _decimal_mark(sites: Sequence[Site], roles: Sequence[Role], usual: str) -> s
     return decimal_mark(texts, usual)
 
 
-def _degrees(site: Site) -> Point:
-    for role in ("lat", "lon"):
-        if (unit := site.units.get(role, "")) in METRES or unit.startswith("rad"):
-            raise InputError(f"{site.place}: {role} is in {unit}, but must be in degrees")
-    latitude = angle(site.values["lat"], "ns", f"{site.place}: latitude")
-    longitude = angle(site.values["lon"], "ew", f"{site.place}: longitude")
-    if not (abs(latitude) <= 90 and -180 <= longitude <= 360):
-        raise InputError(
-            f"{site.place}: latitude {latitude:g}, longitude {longitude:g} is not on the globe;"
-            " are they swapped, or in metres?"
-        )
-    return latitude, longitude
-
-
-def _metres(sites: Sequence[Site], mark: str, notes: list[str]) -> list[Point]:
-    seen: dict[str, str] = {}
-
-    def length(site: Site, role: Role) -> float:
-        what = f"{site.place}: {role}"
-        value, unit = quantity(site.values[role], mark, what)
-        unit = unit or site.units.get(role, "")
-        seen.setdefault(unit, what)
-        return value * METRES.get(unit, 1.0)
-
-    points = [(length(site, "x"), length(site, "y")) for site in sites]
-    if scaled := [unit for unit in seen if METRES.get(unit, 1.0) != 1.0]:
-        if bare := [what for unit, what in seen.items() if unit not in METRES]:
-            raise InputError(f"{bare[0]} has no unit of length, though others are in {scaled[0]}")
-        notes.append(f"Positions were converted from {listed(scaled)} to metres.")
-    if strange := [unit for unit in seen if unit and unit not in METRES]:
-        notes.append(f"Positions in {listed(strange)} were taken as they stand.")
-    elif not any(seen) and _look_like_degrees(points):
+def _drop_heights(sites: Mapping[str, Site], points: Sequence[Point], notes: list[str]) -> None:
+    heights = {
+        id: "0" if not site.has(["z"]) or _is_zero(site.values["z"]) else str(site.values["z"])
+        for id, site in sites.items()
+    }
+    if set(heights.values()) == {"0"}:
+        return
+    at: dict[Point, list[str]] = {}
+    for id, point in zip(sites, points, strict=True):
+        at.setdefault(point, []).append(id)
+    stacks = [ids for ids in at.values() if len({heights[id] for id in ids}) > 1]
+    stacked = [id for ids in stacks for id in ids]
+    notes.append("Heights were dropped: the model is a plane.")
+    if stacks:
         notes.append(
-            "Warning: x and y look like degrees, but were read as metres. If they are degrees,"
-            " name them lat and lon (in a table, with --columns)."
+            f"Warning: dropping heights put {counted(len(stacked), 'node')} on"
+            f" {counted(len(stacks), 'point')}, with no distance between them: {listed(stacked)}."
         )
-    return points
-
-
-def _look_like_degrees(points: Sequence[Point]) -> bool:
-    """Whether the points would fit on the globe, and huddle far from the origin."""
-    xs, ys = zip(*points, strict=True)
-    span: float = max(max(xs) - min(xs), max(ys) - min(ys))
-    farthest: float = max(map(abs, xs + ys))
-    return 0 < 8 * span < farthest <= 180 and span < 3
 
 
 def _energies(sites: Sequence[Site], mark: str, notes: list[str]) -> list[float | None]:

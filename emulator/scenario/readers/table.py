@@ -14,7 +14,9 @@ from emulator.scenario.readers import columns as layouts
 from emulator.scenario.readers.cells import DELIMITERS, Row, Sheet, every_split, split_table
 from emulator.scenario.readers.names import GLOBE, UNITS, names_a_position, roles_in
 from emulator.scenario.readers.numbers import is_blank
-from emulator.scenario.readers.sites import Site, build_document
+from emulator.scenario.readers.reading import Reading
+from emulator.scenario.readers.site import Site
+from emulator.scenario.readers.sites import build_document
 from emulator.scenario.readers.wording import counted, listed, quoted
 
 _SUMMARY = re.compile(r"(?i)(grand )?(totals?|sum|average|mean|count)\b:?( \(.*\))?")
@@ -23,12 +25,14 @@ _PAIR = re.compile(r"(?<![\w:/.-])-?\d+(\.\d+)?[,;|\s]++-?\d++(\.\d+)?(?![\w:/-]
 _PROSE_WORDS = {"and", "of", "the", "in", "are", "coordinates", "positions", "pairs", "values"}
 
 
-def read_table(text: str, columns: str | None, notes: list[str]) -> Document:
-    return read_sheet(split_table(text), columns, notes)
+def read_table(text: str, reading: Reading) -> Document:
+    return read_sheet(split_table(text), reading)
 
 
-def read_sheet(sheet: Sheet, columns: str | None, notes: list[str]) -> Document:
+def read_sheet(sheet: Sheet, reading: Reading) -> Document:
     """The document of a table that is already split into cells."""
+    columns = reading.columns
+    reading.heeded.add("columns")
     delimited = sheet.separator in DELIMITERS
     titles, header, rows = _parts(sheet, delimited)
     if header:
@@ -36,12 +40,16 @@ def read_sheet(sheet: Sheet, columns: str | None, notes: list[str]) -> Document:
         header, rows = _with_units(header, rows)
     footers = _take_footers(rows, delimited)
     if skipped := [row.text.strip(" \t,;") for row in titles + footers]:
-        notes.append(f"Skipped {counted(len(skipped), 'line')} of text: {listed(skipped, 5)}.")
+        reading.notes.append(
+            f"Skipped {counted(len(skipped), 'line')} of text: {listed(skipped, 5)}."
+        )
     if not rows:
         raise InputError("the table has a header, but no rows")
     width = _usual_width(rows)
     if hidden := [row.place for row in sheet.comments if _is_like(row, width)]:
-        notes.append(f"Skipped {counted(len(hidden), 'row')} marked as comment: {listed(hidden)}.")
+        reading.notes.append(
+            f"Skipped {counted(len(hidden), 'row')} marked as comment: {listed(hidden)}."
+        )
 
     if header and (columns is None or len(_trimmed(header.cells)) > width):
         width = len(_trimmed(header.cells))
@@ -50,25 +58,27 @@ def read_sheet(sheet: Sheet, columns: str | None, notes: list[str]) -> Document:
     if columns is not None:
         layout = layouts.from_flag(columns, width, header.cells if header else ())
     elif header:
-        layout = layouts.from_header(header, rows, notes)
+        layout = layouts.from_header(header, rows, reading.notes)
     else:
         _refuse_numbered_header(rows)
         _refuse_hinted_degrees(titles + sheet.comments)
-        layout = layouts.from_values(rows, width, notes)
+        layout = layouts.from_values(rows, width, reading.notes)
     # Only a header or the user can vouch that a short row lacks its last cells and no others.
     ragged = delimited and (header is not None or columns is not None)
     sites = _sites(rows, layout, width, ragged)
-    return build_document(sites, notes, "," if sheet.separator == ";" else ".")
+    return build_document(sites, reading, "," if sheet.separator == ";" else ".")
 
 
-def read_bare_rows(rows: list[Row], columns: str | None, notes: list[str]) -> Document:
+def read_bare_rows(rows: list[Row], reading: Reading) -> Document:
     """The document of rows that are all nodes, with no title or header among them."""
+    columns = reading.columns
+    reading.heeded.add("columns")
     width = _usual_width(rows) or max(len(row.cells) for row in rows)
     if columns is None:
-        layout = layouts.from_values(rows, width, notes)
+        layout = layouts.from_values(rows, width, reading.notes)
     else:
         layout = layouts.from_flag(columns, width)
-    return build_document(_sites(rows, layout, width, ragged=False), notes)
+    return build_document(_sites(rows, layout, width, ragged=False), reading)
 
 
 def _parts(sheet: Sheet, delimited: bool) -> tuple[list[Row], Row | None, list[Row]]:

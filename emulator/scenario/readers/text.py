@@ -55,6 +55,19 @@ def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
         yield number, text[text.rfind("\n", 0, match.start()) + 1 : match.end()]
 
 
+def joined_lines(text: str) -> Iterator[tuple[int, str]]:
+    """As `numbered_lines`, but a line that ends in a backslash goes on in the next."""
+    start, parts = 0, list[str]()
+    for number, line in numbered_lines(text):
+        start = start if parts else number
+        parts.append(line.rstrip().removesuffix("\\"))
+        if not line.rstrip().endswith("\\"):
+            yield start, " ".join(parts)
+            parts = []
+    if parts:
+        yield start, " ".join(parts)
+
+
 def numbered_matches(pattern: re.Pattern[str], text: str) -> Iterator[tuple[int, re.Match[str]]]:
     """Each match, with the number of the line on which it starts."""
     number, counted_to = 1, 0

@@ -8,7 +8,9 @@ from emulator.scenario.document import Document
 from emulator.scenario.readers import limits
 from emulator.scenario.readers.names import Role
 from emulator.scenario.readers.numbers import quantity
-from emulator.scenario.readers.sites import Site, build_document
+from emulator.scenario.readers.reading import Reading
+from emulator.scenario.readers.site import Site
+from emulator.scenario.readers.sites import build_document
 from emulator.scenario.readers.text import numbered_lines
 from emulator.scenario.readers.wording import counted, quoted
 
@@ -17,11 +19,11 @@ _POSITIONS = ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION")
 _PLAIN = ("EUC_2D", "EUC_3D", "CEIL_2D", "GEO", "GEOM")
 
 
-def is_tsplib(text: str) -> bool:
+def is_tsplib(text: str, reading: Reading) -> bool:
     return _SECTION.search(text) is not None
 
 
-def read_tsplib(text: str, notes: list[str]) -> Document:
+def read_tsplib(text: str, reading: Reading) -> Document:
     header, sections = _parse(text)
     name = next((name for name in _POSITIONS if name in sections), None)
     if name is None:
@@ -32,8 +34,10 @@ def read_tsplib(text: str, notes: list[str]) -> Document:
         raise InputError(f"DIMENSION is {dimension}, but {name} has {counted(len(rows), 'node')}")
     metric = header.get("EDGE_WEIGHT_TYPE", "EUC_2D").upper()
     if metric not in _PLAIN:
-        notes.append(f"The file's own distances ({metric}) were replaced by straight lines.")
-    return build_document((_site(number, cells, metric) for number, cells in rows), notes)
+        reading.notes.append(
+            f"The file's own distances ({metric}) were replaced by straight lines."
+        )
+    return build_document((_site(number, cells, metric) for number, cells in rows), reading)
 
 
 def _parse(text: str) -> tuple[dict[str, str], dict[str, list[tuple[int, list[str]]]]]:

@@ -1,6 +1,7 @@
 """Phrases that keep notes and errors short, whatever the file holds."""
 
-from collections.abc import Iterable
+import shlex
+from collections.abc import Iterable, Sequence
 
 
 def quoted(value: object) -> str:
@@ -19,3 +20,8 @@ def listed(values: Iterable[object], most: int = 20) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def leave_out_hint(ids: Sequence[str]) -> str:
+    value = shlex.quote(",".join(ids)) if len(",".join(ids)) < 200 else "ID,ID"
+    return f"To leave {'it' if len(ids) == 1 else 'them'} out, give --leave-out {value}."

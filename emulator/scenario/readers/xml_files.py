@@ -12,19 +12,22 @@ from emulator.errors import InputError
 from emulator.scenario.document import Document
 from emulator.scenario.readers import limits
 from emulator.scenario.readers.numbers import quantity
+from emulator.scenario.readers.reading import Reading
 from emulator.scenario.readers.records import Record, read_records
 from emulator.scenario.readers.wording import quoted
 
 
-def read_xml(text: str, notes: list[str]) -> Document:
+def read_xml(text: str, reading: Reading) -> Document:
     root = _parse(text)
     if root.tag == "graphml":
         edges = sum(1 for _ in root.iter("edge"))
-        return read_records(_graphml_nodes(root), notes, edges)
+        return read_records(_graphml_nodes(root), reading, edges)
     if root.tag in ("simconf", "simulation"):
         if reach := root.findtext(".//radiomedium/transmitting_range"):
-            notes.append(f"Cooja's radio range, {reach.strip()}, is not used (see --p-max).")
-        return read_records(_cooja_motes(root), notes)
+            reading.notes.append(
+                f"Cooja's radio range, {reach.strip()}, is not used (see --p-max)."
+            )
+        return read_records(_cooja_motes(root), reading)
     raise InputError(f"XML with the root {quoted(root.tag)} is neither GraphML nor from Cooja")
 
 
