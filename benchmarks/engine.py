@@ -22,6 +22,7 @@ from pathlib import Path
 from emulator import Scenario, generate
 from emulator.network.journal import Journal
 from emulator.network.simulation import Job, Simulated
+from emulator.network.task.tree import TreeTask
 from emulator.scenario.graph import build_graph
 from nodes import Agent, Message, Radio, on
 
@@ -53,7 +54,7 @@ def with_beamcast(scenario: Scenario, floods: int) -> int:
                 self.finish()
 
     journal = Journal(scenario)
-    Simulated().carry_out(Job(scenario, Gossip, {}, Gossip, 0, 10**9), journal)
+    Simulated().carry_out(Job(scenario, Gossip, {}, Gossip, 0, 10**9, TreeTask(scenario)), journal)
     return journal.messages().receptions
 
 

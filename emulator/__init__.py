@@ -30,11 +30,12 @@ if TYPE_CHECKING:
     from emulator.oracle.verify import verify
     from emulator.result import RunResult, SolveResult, Tree, load_result
     from emulator.scenario.document import save
-    from emulator.scenario.faults import Crash, Faults, LinkLoss, Partition
+    from emulator.scenario.faults import Crash, Faults, Freeze, LinkLoss, Partition
     from emulator.scenario.generate import generate
     from emulator.scenario.generate_switched import generate_switched
     from emulator.scenario.load import from_networkx, load
     from emulator.scenario.model import Node, Scenario
+    from emulator.scenario.world import World
     from emulator.views.export import to_networkx
     from emulator.views.monitor import replay, watch_run
     from emulator.views.plots import formation_gif, plot_sequence, plot_tree, save_figure
@@ -54,11 +55,12 @@ _HOMES = {
     "oracle.verify": ["verify"],
     "result": ["RunResult", "SolveResult", "Tree", "load_result"],
     "scenario.document": ["save"],
-    "scenario.faults": ["Crash", "Faults", "LinkLoss", "Partition"],
+    "scenario.faults": ["Crash", "Faults", "Freeze", "LinkLoss", "Partition"],
     "scenario.generate": ["generate"],
     "scenario.generate_switched": ["generate_switched"],
     "scenario.load": ["from_networkx", "load"],
     "scenario.model": ["Node", "Scenario"],
+    "scenario.world": ["World"],
     "views.export": ["to_networkx"],
     "views.monitor": ["replay", "watch_run"],
     "views.plots": ["formation_gif", "plot_sequence", "plot_tree", "save_figure"],
@@ -67,6 +69,7 @@ _HOMES = {
 __all__ = [
     "Crash",
     "Faults",
+    "Freeze",
     "InputError",
     "LinkLoss",
     "Mqtt",
@@ -78,6 +81,7 @@ __all__ = [
     "SolveResult",
     "Study",
     "Tree",
+    "World",
     "__version__",
     "auxiliary_graph",
     "check",

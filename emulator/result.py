@@ -20,7 +20,7 @@ from nodes.antenna.radio import Beam
 
 FORMAT = 1
 
-Ending = Literal["finished", "deadlock", "source-crashed", "event-budget"]
+Ending = Literal["finished", "deadlock", "source-crashed", "event-budget", "drained", "endless"]
 Reason = Literal["out-of-range", "one-way", "stranded", "crashed", "cut-off", "no-tree", "timeout"]
 
 REASONS: dict[Reason, str] = {
@@ -88,11 +88,30 @@ class PhaseTraffic(Traffic):
     by_type: dict[str, Traffic] = {}
 
 
+class NodeTraffic(Traffic):
+    """What one node sent and heard.
+
+    Attributes:
+        spent: What that takes from a battery: each frame's power for as long as it is on the air.
+    """
+
+    spent: float = 0.0
+
+
 class Messages(Traffic):
-    """The traffic of a run in all, by phase, and by message type."""
+    """The traffic of a run in all, by phase, by message type and by node."""
 
     by_phase: dict[str, PhaseTraffic] = {}
     by_type: dict[str, Traffic] = {}
+    by_node: dict[str, NodeTraffic] = {}
+
+
+class Books(Struct, frozen=True):
+    """Where one battery's energy went. The three add up to what it held at the start."""
+
+    data: float
+    control: float
+    left: float
 
 
 class Verdict(Struct, frozen=True, kw_only=True):

@@ -228,6 +228,9 @@ class Agent:
         for task in self._tasks:
             task.cancel()
 
+    def stream_sensed(self, flowing: bool) -> None:
+        """Called by the transport with whether the stream reaches this node."""
+
     def _release(self) -> None:
         """Messages are held back until `run` has had its turn after discovery, as a node that
         restarts or starts over can be spoken to before it is ready."""

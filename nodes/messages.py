@@ -46,6 +46,8 @@ class Frame(Struct, frozen=True, gc=False):
         to: The addressees, or None for whoever hears it. Bystanders hear a frame and discard it.
         sequence: The sender's number for it, if a receiver could hear it twice; otherwise 0.
         header: Absent on a perfect channel.
+        attempt: On a perfect channel, how often the source has started over. It travels in the
+            header's place.
     """
 
     sender: str
@@ -53,6 +55,7 @@ class Frame(Struct, frozen=True, gc=False):
     message: Message
     sequence: int = 0
     header: Header | None = None
+    attempt: int = 0
 
     @property
     def phase(self) -> str:
@@ -66,7 +69,8 @@ class Frame(Struct, frozen=True, gc=False):
                 f"{type(message).__name__} cannot be sent: a message extends Message and holds only"
                 " Python's own numbers, strings, None, and tuples or frozen records of them"
             )
-        return 1 + len(_pack((self.sender, self.to, self.sequence, self.header, *values)))
+        header = self.header or self.attempt or None
+        return 1 + len(_pack((self.sender, self.to, self.sequence, header, *values)))
 
 
 _pack = msgspec.msgpack.Encoder().encode

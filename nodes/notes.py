@@ -25,6 +25,20 @@ class Links(_Note, frozen=True):
     beams: tuple[Beam, ...]
 
 
+class Carries(_Note, frozen=True):
+    """The node takes the stream from this parent, and passes it on to these children."""
+
+    parent: str | None
+    children: tuple[str, ...]
+    beams: tuple[Beam, ...]
+
+
+class Moved(_Note, frozen=True):
+    """The node has found itself a new parent: to get the stream back, or else to keep it."""
+
+    repair: bool
+
+
 class Round(_Note, frozen=True):
     """The source begins a round. `weight` is w_min, or in `improvement` the weight to beat."""
 
@@ -66,4 +80,16 @@ class Finished(_Note, frozen=True):
     details: dict[str, Any] = {}
 
 
-Note = Discovered | Links | Round | Bottleneck | StartedOver | Lost | Delivered | Remark | Finished
+Note = (
+    Discovered
+    | Links
+    | Carries
+    | Moved
+    | Round
+    | Bottleneck
+    | StartedOver
+    | Lost
+    | Delivered
+    | Remark
+    | Finished
+)

@@ -12,7 +12,8 @@ from nodes.profile import LinkSettings, Profile
 
 @dataclass(frozen=True, slots=True)
 class Port:
-    """What a transport gives an agent. In return it calls `Agent.frame_received`.
+    """What a transport gives an agent. In return it calls `Agent.frame_received`, and
+    during a stream `Agent.stream_sensed`.
 
     Attributes:
         random: This node's own stream, derived from the seed and its id.
@@ -21,6 +22,8 @@ class Port:
             as work when the transport looks for a deadlock.
         transmit: Send a frame on a beam. Raises `BeamError` if the radio cannot form the beam.
         publish: Tell the observer something.
+        battery: The energy that is left. Where it drains, the gauge lags by about 2 ms.
+        position: Where the node believes it is now.
     """
 
     profile: Profile
@@ -30,6 +33,8 @@ class Port:
     call_later: Callable[[float, Callable[[], None]], None]
     transmit: Callable[[Beam, Frame], None]
     publish: Callable[[Note], None]
+    battery: Callable[[], float]
+    position: Callable[[], tuple[float, float]]
 
 
 class BeamError(ValueError):

@@ -64,6 +64,10 @@ class LinkSettings(Struct, frozen=True):
         tries: How often a frame is sent before its receiver is given up.
         slot: The airtime of a frame if frames can collide, and otherwise 0.
         position_error: The most by which a node can be wrong about its position.
+        top_speed: The fastest that a node moves.
+        streaming: Whether the tree is to carry a stream once it stands.
+        rebuild_every: The seconds between the source's constructions, if it is to repeat them.
+        keep_trying: For how long the source looks for destinations that its first tree misses.
     """
 
     hop_time: float
@@ -72,3 +76,7 @@ class LinkSettings(Struct, frozen=True):
     tries: int = 20
     slot: float = 0.0
     position_error: float = 0.0
+    top_speed: float = 0.0
+    streaming: bool = False
+    rebuild_every: float | None = None
+    keep_trying: float = 0.0

@@ -22,6 +22,7 @@ from emulator.cli.output import prints_aside, show_result
 from emulator.cli.run import RunFlags
 from emulator.cli.transport import BrokerFlags, Reliable
 from emulator.cli.watch import Ascii, Hold, Speed
+from emulator.cli.world_flags import WorldFlags
 from emulator.errors import InputError
 
 if TYPE_CHECKING:
@@ -50,13 +51,14 @@ def medium(
     reliable: Reliable = False,
     where: BrokerFlags,
     reading: ScenarioFlags,
+    world: WorldFlags,
     faults: FaultFlags,
 ) -> None:
     """Be the channel for `node` processes over MQTT, and report the result as `run` does."""
     from emulator.network.mqtt.service import MediumService
 
     _stop_on_request()
-    start = running.prepare(file, reading, faults)
+    start = running.prepare(file, reading, faults, world)
     with (
         MediumService(
             where.address(),

@@ -149,12 +149,21 @@ class FaultFlags:
     partition: Annotated[
         list[str] | None, Option(metavar="ID,ID@SECONDS[:HEAL]", help="Cut nodes off.")
     ] = None
+    stagger: Annotated[
+        float | None, Option(metavar="SECONDS", help="Each node boots at a moment up to this.")
+    ] = None
+    drift: Annotated[
+        float | None, Option(metavar="SHARE", help="Most by which a clock is fast or slow.")
+    ] = None
+    freeze: Annotated[
+        list[str] | None, Option(metavar="ID@SECONDS:RESUME", help="Stop a node for a while.")
+    ] = None
 
     def over(self, faults: "Faults") -> "Faults":
         """The scenario's `faults` with these flags applied."""
         from msgspec.structs import replace
 
-        from emulator.scenario.faults import Crash, LinkLoss, Partition
+        from emulator.scenario.faults import Crash, Freeze, LinkLoss, Partition
 
         links, crashes, partitions = [*faults.links], [*faults.crashes], [*faults.partitions]
         for text in self.link_loss or ():
@@ -168,6 +177,12 @@ class FaultFlags:
         for text in self.partition or ():
             ids, at, heal = _timed(text, "--partition", "ID,ID@SECONDS[:HEAL]")
             partitions.append(Partition(tuple(ids.split(",")), at, heal))
+        freezes = [*faults.freezes]
+        for text in self.freeze or ():
+            id, at, resume = _timed(text, "--freeze", "ID@SECONDS:RESUME")
+            if resume is None:
+                raise InputError(f"--freeze is {text!r}, but must have the form ID@SECONDS:RESUME")
+            freezes.append(Freeze(id, at, resume))
         rates = {k: v for k, v in vars(self).items() if isinstance(v, float | bool)}
         return replace(
             faults,
@@ -175,6 +190,7 @@ class FaultFlags:
             links=tuple(links),
             crashes=tuple(crashes),
             partitions=tuple(partitions),
+            freezes=tuple(freezes),
         )
 
 

@@ -21,6 +21,7 @@ from emulator.cli.flags import (
 from emulator.cli.output import prints_aside, refuse_overwrite, show_result
 from emulator.cli.transport import TransportFlags
 from emulator.cli.watch import WatchFlags
+from emulator.cli.world_flags import WorldFlags
 
 if TYPE_CHECKING:
     from emulator.result import RunResult
@@ -41,7 +42,7 @@ class RunFlags:
     ] = None
 
     def prepare(
-        self, file: Path, reading: ScenarioFlags, faults: FaultFlags
+        self, file: Path, reading: ScenarioFlags, faults: FaultFlags, world: WorldFlags
     ) -> "partial[RunResult]":
         """Read the scenario, and return the call that runs it."""
         from emulator.experiments.run import run
@@ -59,6 +60,7 @@ class RunFlags:
             time_limit=self.time_limit,
             max_events=self.max_events,
             trace=self.trace,
+            **vars(world),
         )
 
 
@@ -70,11 +72,12 @@ def run(
     as_json: Json = False,
     watching: WatchFlags,
     reading: ScenarioFlags,
+    world: WorldFlags,
     faults: FaultFlags,
     carrier: TransportFlags,
 ) -> None:
     """Emulate a distributed protocol, then have the oracle judge its tree."""
-    start = partial(running.prepare(file, reading, faults), transport=carrier.choose())
+    start = partial(running.prepare(file, reading, faults, world), transport=carrier.choose())
     with prints_aside(as_json):
         result = watching.follow(start, as_json)
     show_result(result, as_json)

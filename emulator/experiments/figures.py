@@ -1,8 +1,12 @@
-"""The part of a result that `run` and `solve` share: a tree's verified figures."""
+"""The parts that results share: a tree's verified figures, and what any run cost."""
 
 from typing import Any
 
 from emulator.errors import InputError
+from emulator.experiments.outcome import unfired
+from emulator.network.job import Job
+from emulator.network.journal import Journal
+from emulator.network.protocols import protocol_name
 from emulator.oracle.objectives import OBJECTIVES
 from emulator.oracle.verify import Assessment
 from emulator.result import FORMAT, Tree, finite
@@ -25,6 +29,31 @@ def tree_figures(scenario: Scenario, tree: Tree, assessment: Assessment) -> dict
         "unreached": assessment.unreached,
         "tree": tree,
         "scenario": to_document(scenario),
+    }
+
+
+def run_figures(job: Job, journal: Journal, transport: str, notes: list[str]) -> dict[str, Any]:
+    """Keyword arguments for a `RunResult` of any kind."""
+    assert journal.ending, "the transport ends the journal"
+    notes = [*job.scenario.notes, *notes, *unfired(journal)]
+    if journal.ending == "event-budget":
+        notes.append(
+            f"The protocol was stopped after {job.budget:,} events. If it is not sending for ever,"
+            " raise --max-events."
+        )
+    return {
+        "scenario": to_document(job.scenario),
+        "notes": notes,
+        "protocol": protocol_name(job.protocol),
+        "seed": job.seed,
+        "options": dict(job.agent.options),
+        "transport": transport,
+        "ending": journal.ending,
+        "rounds": dict(journal.rounds),
+        "attempts": journal.attempts,
+        "virtual_time": journal.time,
+        "messages": journal.messages(),
+        "oracle": None,
     }
 
 

@@ -2,21 +2,27 @@
 
 from collections.abc import Mapping
 
+from emulator.errors import listed
 from emulator.network.journal import Journal
+from emulator.oracle.verify import holds
 from emulator.result import Reason, Tree
 from emulator.scenario.graph import Graph, reachable
+from emulator.scenario.model import Scenario
 from nodes.antenna.radio import Beam
 from nodes.notes import Links
 
 _OUTSIDE = Links(None, (), ())
 
 
-def agreed_tree(journal: Journal) -> tuple[Tree, list[str]]:
+def agreed_tree(journal: Journal, scene: Scenario | None = None) -> tuple[Tree, list[str]]:
     """The links from the source down that both ends agree on, and the disagreements.
 
     After a finished run, a link counts only if the data packet crossed it. A disagreement that a
     fault explains is not held against the protocol: a crashed child, or an orphan that has not
     learnt of its fate. Nor is any in a run that was stopped half way.
+
+    Args:
+        scene: Where the nodes are by now, if they move. A child that has left its beam is cut off.
     """
     scenario, links = journal.scenario, journal.links
     finished = journal.ending == "finished"
@@ -36,7 +42,7 @@ def agreed_tree(journal: Journal) -> tuple[Tree, list[str]]:
                     complaints.append(f"{id!r} lists the child {child!r}, which names {whose}")
             elif finished and child not in journal.delivered:
                 complaints.append(f"the data packet did not reach {child!r} from {id!r}")
-            else:
+            elif not (scene and scenario.world.mobility) or holds(scene, id, own.beams, child):
                 parent[child] = id
                 order.append(child)
     if _is_undisturbed(journal):
@@ -52,24 +58,34 @@ def agreed_tree(journal: Journal) -> tuple[Tree, list[str]]:
 def false_claims(journal: Journal, unreached: list[str]) -> list[str]:
     """Complain if the source thinks it reached a destination that the tree misses.
 
-    It cannot know of a node that crashed after sending its receipt.
+    It cannot know of a node that crashed or moved away after sending its receipt.
     """
-    if journal.finished is None or journal.ever_down:
+    if journal.finished is None or journal.ever_down or journal.scenario.world.mobility:
         return []
     admitted = set(journal.finished.unreached)
     return [f"the source claims to reach {id!r}" for id in unreached if id not in admitted]
 
 
 def unfired(journal: Journal) -> list[str]:
-    """A note for each planned crash or partition that the run was too short for."""
+    """A note for each planned fault, or end of one, that the run was too short for."""
     faults = journal.scenario.faults
-    planned = [(crash.at, f"The crash of {crash.node!r}") for crash in faults.crashes]
-    planned += [(partition.at, "The partition") for partition in faults.partitions]
-    return [
-        f"{what} at {at:g} s never happened: the run ended at {journal.time:.4g} s."
-        for at, what in planned
-        if at > journal.time
+    planned = [
+        (f"crash of {c.node!r}", c.at, f"restart of {c.node!r}", c.restart) for c in faults.crashes
     ]
+    planned += [
+        (f"freeze of {f.node!r}", f.at, f"return of {f.node!r}", f.resume) for f in faults.freezes
+    ]
+    planned += [("partition", p.at, "end of the partition", p.heal) for p in faults.partitions]
+    due = [(fault, at) if at > journal.time else (end, ends) for fault, at, end, ends in planned]
+    ended = f"the run ended at {journal.time:.4g} s."
+    notes = [
+        f"The {what} at {at:g} s never happened: {ended}"
+        for what, at in due
+        if at and at > journal.time
+    ]
+    if unborn := sorted(journal.asleep - journal.ever_down):
+        notes.append(f"The boot of {listed([repr(id) for id in unborn])} never happened: {ended}")
+    return notes
 
 
 def explain(
@@ -94,4 +110,5 @@ def explain(
 
 def _is_undisturbed(journal: Journal) -> bool:
     """No fault was planned, and none happened: over MQTT, a node's process can be killed."""
-    return journal.scenario.faults.delays_only and not journal.ever_down
+    scenario = journal.scenario
+    return scenario.faults.delays_only and not (journal.ever_down or scenario.world.mobility)

@@ -87,6 +87,11 @@ class Clock(LoopWithoutIO):
         self.spend()
         heappush(self.heap, (time, self.count, function, argument))
 
+    def schedule_first(self, time: float, function: Callable[[Any], None], argument: Any) -> None:
+        """Like `schedule`, but ahead of the other events of that instant."""
+        self.spend()
+        heappush(self.heap, (time, -self.count, function, argument))
+
     def after(self, delay: float, callback: Callable[[], None]) -> None:
         """A timer that cannot be cancelled, and that `has_sleepers` ignores."""
         self.schedule(self.now + delay, _call, callback)

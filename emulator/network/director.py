@@ -1,90 +1,166 @@
-"""The course of a run, whatever the transport: when nodes boot and crash, and when it is over."""
+"""The course of a run, whatever the transport: when nodes boot, crash and freeze, and the end."""
 
-from typing import Protocol
+from collections.abc import Callable
+from typing import Any, Protocol
 
 from emulator.network.clock import Clock
-from emulator.network.events import Crashed, Ended, Restarted
+from emulator.network.events import Booted, Crashed, Emptied, Ended, Frozen, Restarted, Resumed
+from emulator.network.job import Job
 from emulator.network.journal import Journal
+from emulator.network.medium import Medium
+from emulator.network.orders import Boot, Halt, Order, Pause
+from emulator.network.settings import believed_profile
 from emulator.result import Ending
-from emulator.scenario.faults import Crash
+from emulator.scenario.faults import Crash, Freeze
+from emulator.scenario.motion import itineraries
 from nodes.profile import LinkSettings
+from nodes.randomness import stream
 from nodes.reliable import detection_time
 
 
 class Nodes(Protocol):
     """The agents of a run, wherever they live."""
 
-    def boot(self, id: str) -> None:
-        """Start a fresh agent on this node, and let it hear."""
+    def obey(self, order: Order) -> None: ...
 
-    def halt(self, id: str) -> None:
-        """Stop this node's agent, and make it deaf."""
+    def receiver(self, id: str) -> Callable[[Any], None]:
+        """What takes the frames that a booted node hears."""
 
     def has_sleepers(self) -> bool:
         """Whether an agent is waiting for an asyncio timer."""
 
 
 class Director:
-    """Puts the boots, the crashes and the watch for a deadlock on `clock`.
+    """Sets the stage, and puts the planned faults and the watch for a deadlock on `clock`.
+
+    Args:
+        air: The clock and the journal of the medium, if it runs ahead on its own.
 
     Attributes:
         ending: Why the run has to stop, once it has to.
     """
 
     def __init__(
-        self, nodes: Nodes, settings: LinkSettings, clock: Clock, journal: Journal
+        self,
+        job: Job,
+        settings: LinkSettings,
+        nodes: Nodes,
+        clock: Clock,
+        journal: Journal,
+        air: tuple[Clock, Journal] | None = None,
     ) -> None:
+        self._scenario, self._seed = scenario, seed = job.scenario, job.seed
         self._nodes, self._settings = nodes, settings
-        self._clock, self._journal = clock, journal
-        self._scenario = journal.scenario
-        self._last_restart = max(
-            (crash.restart or 0.0 for crash in self._scenario.faults.crashes), default=0.0
+        self.clock, self.journal = clock, journal
+        self.task = job.task
+        self.medium = Medium(
+            scenario, seed, *(air or (clock, journal)), self.task.batteries, job.delivery
         )
-        self._abandoned: set[str] = set()
+        self._itineraries = itineraries(scenario.nodes, scenario.world, seed)
+        faults = scenario.faults
+        returns = [c.restart or 0.0 for c in faults.crashes] + [f.resume for f in faults.freezes]
+        self._last_arrival = max([faults.stagger, *returns])
+        self._will_freeze = {freeze.node for freeze in faults.freezes}
+        self._gone: set[str] = set()
         self.ending: Ending | None = None
 
     def begin(self) -> None:
-        clock = self._clock
+        clock, faults = self.clock, self._scenario.faults
+        self.task.begin(self)
         for node in self._scenario.nodes:
-            clock.schedule(0.0, self._nodes.boot, node.id)
-        for crash in self._scenario.faults.crashes:
+            delay = faults.stagger and faults.stagger * stream(self._seed, "boot", node.id).random()
+            clock.schedule(delay, self._first_boot, node.id)
+        for crash in faults.crashes:
             clock.schedule(crash.at, self._crash, crash)
+        for freeze in faults.freezes:
+            clock.schedule(freeze.at, self._freeze, freeze)
         if self._settings.reliable:
             clock.schedule(0.0, self._look_for_deadlock, -1)
 
+    def command(self, order: Order) -> None:
+        self._nodes.obey(order)
+
     def abandon(self, id: str) -> None:
         """Crash a node now and for good, whatever the scenario had planned for it."""
-        self._crash(Crash(id, self._clock.now))
-        self._abandoned.add(id)
+        self._crash(Crash(id, self.clock.now))
+        self._gone.add(id)
 
-    def end(self, ending: Ending) -> None:
-        """Stop the clock. The first reason given is the one that counts."""
+    def halt(self, event: Crashed | Emptied) -> None:
+        id = event.node
+        if isinstance(event, Emptied):
+            self._gone.add(id)
+        elif id in self.journal.down:
+            return
+        self.command(Halt(id))
+        self._change(event, hears=False)
+
+    def end(self, ending: Ending, at_once: bool = False) -> None:
+        """Stop the clock, when this instant is over or else at once. The first reason counts."""
         self.ending = self.ending or ending
-        self._clock.stop()
+        self.clock.stop()
+        if at_once:
+            self.clock.heap.clear()
 
     def conclude(self, time: float) -> None:
-        """End the journal. A network that fell silent for no reason is in a deadlock."""
-        self._journal.apply(Ended(time, self.ending or "deadlock"))
+        """End the journal."""
+        self.ending = self.ending or self.task.fell_silent()
+        self.task.conclude(time)
+        self.journal.apply(Ended(time, self.ending))
+
+    def _first_boot(self, id: str) -> None:
+        if id in self.journal.ever_down:
+            return  # It crashed before it could boot.
+        self._boot(id)
+        if id in self.journal.asleep:
+            self._change(Booted(self.clock.now, id), hears=True)
+        else:
+            self.medium.stations[id].receiver = self._nodes.receiver(id)
+
+    def _boot(self, id: str) -> None:
+        pace = 1.0 if id in self._will_freeze else None
+        if drift := self._scenario.faults.drift:
+            pace = 1 + stream(self._seed, "drift", id).uniform(-drift, drift)
+        profile = believed_profile(self._scenario, self._seed, id)
+        self.command(Boot(profile, self._settings, self._seed, self._itineraries.get(id), pace))
+
+    def _change(self, event: Booted | Crashed | Emptied | Frozen | Resumed, hears: bool) -> None:
+        id = event.node
+        self.medium.stations[id].receiver = self._nodes.receiver(id) if hears else None
+        self.journal.apply(event)
+        self.task.node_changed(id)
 
     def _crash(self, crash: Crash) -> None:
-        if crash.node not in self._journal.down:
-            self._nodes.halt(crash.node)
-            self._journal.apply(Crashed(self._clock.now, crash.node))
+        self.halt(Crashed(self.clock.now, crash.node))
         if crash.restart is not None:
-            self._clock.schedule(crash.restart, self._restart, crash.node)
+            self.clock.schedule(crash.restart, self._restart, crash.node)
         elif crash.node == self._scenario.source:
-            self.end("source-crashed")
+            self.task.source_lost()
 
     def _restart(self, id: str) -> None:
-        if id not in self._abandoned:
-            self._journal.apply(Restarted(self._clock.now, id))
-            self._nodes.boot(id)
+        if id not in self._gone:
+            self.journal.apply(Restarted(self.clock.now, id))
+            self._boot(id)
+            self.medium.stations[id].receiver = self._nodes.receiver(id)
+            self.task.node_changed(id)
+
+    def _freeze(self, freeze: Freeze) -> None:
+        if self.journal.is_up(freeze.node):
+            self.command(Pause(freeze.node, frozen=True))
+            self._change(Frozen(self.clock.now, freeze.node), hears=False)
+            self.clock.schedule(freeze.resume, self._resume, freeze.node)
+
+    def _resume(self, id: str) -> None:
+        if id not in self._gone:
+            self._change(Resumed(self.clock.now, id), hears=True)
+            self.command(Pause(id, frozen=False))
 
     def _look_for_deadlock(self, frames_before: int) -> None:
         """Nodes that wait for each other keep probing, so the heap never runs empty by itself."""
-        now, frames = self._clock.now, self._journal.protocol_frames()
-        if frames == frames_before and self._last_restart <= now and not self._nodes.has_sleepers():
-            self.end("deadlock")
-        self._clock.schedule(
+        if self.task.may_idle:
+            return
+        now, frames = self.clock.now, self.journal.protocol_frames()
+        if frames == frames_before and self._last_arrival <= now and not self._nodes.has_sleepers():
+            self.end(self.task.fell_silent())
+        self.clock.schedule(
             now + 2 * detection_time(self._settings), self._look_for_deadlock, frames
         )

@@ -70,6 +70,38 @@ class Restarted(_Event, frozen=True):
     node: str
 
 
+class Booted(_Event, frozen=True):
+    """A node starts, in a run where they do not all start together."""
+
+    node: str
+
+
+class Frozen(_Event, frozen=True):
+    node: str
+
+
+class Resumed(_Event, frozen=True):
+    node: str
+
+
+class Emptied(_Event, frozen=True):
+    """A node dies, since its battery is empty."""
+
+    node: str
+
+
+class Metered(_Event, frozen=True, omit_defaults=True):
+    """The observer of a stream has settled some batteries' accounts.
+
+    Attributes:
+        batteries: By node, the energy left and the power at which it falls from now on.
+        served: The nodes that the stream reaches, the source included, if that has changed.
+    """
+
+    batteries: dict[str, tuple[float, float]] = {}
+    served: tuple[str, ...] | None = None
+
+
 class Ended(_Event, frozen=True):
     """The network stops."""
 
@@ -82,4 +114,5 @@ class Concluded(_Event, frozen=True):
     result: RunResult
 
 
-Event = Started | Sent | Heard | Dropped | Noted | Crashed | Restarted | Ended | Concluded
+NodeEvent = Booted | Crashed | Restarted | Frozen | Resumed | Emptied
+Event = Started | Sent | Heard | Dropped | Noted | NodeEvent | Metered | Ended | Concluded

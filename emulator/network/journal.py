@@ -10,11 +10,24 @@ from typing import Any
 
 import msgspec
 
-from emulator.network.events import Crashed, Ended, Event, Heard, Noted, Restarted, Sent
-from emulator.result import Ending, Messages, PhaseTraffic, Traffic
+from emulator.network.events import (
+    Booted,
+    Crashed,
+    Emptied,
+    Ended,
+    Event,
+    Frozen,
+    Heard,
+    Metered,
+    Noted,
+    Restarted,
+    Resumed,
+    Sent,
+)
+from emulator.result import Ending, Messages, NodeTraffic, PhaseTraffic, Traffic
 from emulator.scenario.model import Scenario
 from nodes.antenna.radio import Beam
-from nodes.notes import Bottleneck, Delivered, Finished, Links, Note, Round, StartedOver
+from nodes.notes import Bottleneck, Carries, Delivered, Finished, Links, Note, Round, StartedOver
 
 Listener = Callable[[Event], None]
 
@@ -31,9 +44,15 @@ class Journal:
 
     Attributes:
         tallies: The traffic by (phase, message type), in order of first use.
+        by_node: The traffic of each node.
         links: What each node last said of its place in the tree.
         delivered: The nodes that the data packet has reached in the current attempt.
-        down: The nodes that are crashed now; `ever_down` includes those that restarted.
+        carrying: Where a stream runs: what each node last said of the links that carry it.
+        served: The nodes that the stream reaches.
+        gauges: For each battery that drains, a time, what was left then, and its fall a second.
+        down: The nodes that are crashed or dead now.
+        asleep: The nodes that have not booted yet, or are frozen.
+        ever_down: The nodes that have crashed, died or frozen so far.
         rounds: How many rounds the source has begun in each phase, over all attempts.
         round: The latest round, and `bottleneck` the latest that the source knows of.
     """
@@ -44,7 +63,12 @@ class Journal:
         self.time = 0.0
         self.frames = 0
         self.tallies: dict[tuple[str, str], Traffic] = {}
+        self.by_node = {node.id: NodeTraffic() for node in scenario.nodes}
         self.links: dict[str, Links] = {}
+        self.carrying: dict[str, Carries] = {}
+        self.served: frozenset[str] = frozenset()
+        self.gauges: dict[str, tuple[float, float, float]] = {}
+        self.asleep = set(scenario.by_id if scenario.faults.stagger else ())
         self.delivered: set[str] = set()
         self.down: set[str] = set()
         self.ever_down: set[str] = set()
@@ -54,7 +78,7 @@ class Journal:
         self.attempts = 1
         self.finished: Finished | None = None
         self.ending: Ending | None = None
-        self._tally_of_frame: dict[int, Traffic] = {}
+        self._tally_of_frame: dict[int, tuple[Traffic, int]] = {}
 
     def emit(self, event: Event) -> None:
         """Pass an event to the listeners. Whoever drives the run unwraps `ListenerError`."""
@@ -64,7 +88,12 @@ class Journal:
         except Exception as error:
             raise ListenerError(error) from error
 
-    def count_transmission(self, phase: str, kind: str, size: int, beam: Beam) -> Traffic:
+    def is_up(self, node: str) -> bool:
+        return node not in self.down and node not in self.asleep
+
+    def count_transmission(
+        self, sender: str, phase: str, kind: str, size: int, beam: Beam
+    ) -> Traffic:
         """Count a frame, and return the tally that its receptions belong to."""
         self.frames += 1
         tally = self.tallies.get((phase, kind))
@@ -73,6 +102,11 @@ class Journal:
         tally.transmissions += 1
         tally.bytes += size
         tally.energy += beam.power
+        own = self.by_node[sender]
+        own.transmissions += 1
+        own.bytes += size
+        own.energy += beam.power
+        own.spent += beam.power * self.scenario.world.airtime(size)
         return tally
 
     def note(self, time: float, node: str, note: Note) -> None:
@@ -86,15 +120,34 @@ class Journal:
         self.time = event.time
         match event:
             case Heard():
-                tally = self._tally_of_frame[event.frame]
-                tally.receptions += 1
-                tally.energy += self.scenario.by_id[event.receiver].radio.rx_power
+                tally, size = self._tally_of_frame[event.frame]
+                own, power = (
+                    self.by_node[event.receiver],
+                    self.scenario.by_id[event.receiver].radio.rx_power,
+                )
+                own.spent += power * self.scenario.world.airtime(size)
+                for counters in (tally, own):
+                    counters.receptions += 1
+                    counters.energy += power
             case Sent():
-                tally = self.count_transmission(event.phase, event.type, event.bytes, event.beam)
-                self._tally_of_frame[event.frame] = tally
+                tally = self.count_transmission(
+                    event.sender, event.phase, event.type, event.bytes, event.beam
+                )
+                self._tally_of_frame[event.frame] = tally, event.bytes
             case Noted():
                 self._fold(event.node, event.note)
-            case Crashed():
+            case Metered():
+                self.gauges |= {id: (event.time, *level) for id, level in event.batteries.items()}
+                if event.served is not None:
+                    self.served = frozenset(event.served)
+            case Booted() | Resumed():
+                self.asleep.discard(event.node)
+            case Frozen():
+                self.asleep.add(event.node)
+                self.ever_down.add(event.node)
+            case Crashed() | Emptied():
+                self.asleep.discard(event.node)
+                self.carrying.pop(event.node, None)
                 self.down.add(event.node)
                 self.ever_down.add(event.node)
                 self._forget(event.node)
@@ -111,7 +164,7 @@ class Journal:
         return sum(t.transmissions for (phase, _), t in self.tallies.items() if phase != "link")
 
     def messages(self) -> Messages:
-        """The counters in all, by phase and by type."""
+        """The counters in all, by phase, by type and by node."""
         by_phase: dict[str, dict[str, Traffic]] = {}
         by_type: dict[str, list[Traffic]] = {}
         for (phase, kind), tally in self.tallies.items():
@@ -124,12 +177,15 @@ class Journal:
                 for phase, kinds in by_phase.items()
             },
             by_type={kind: Traffic(**_total(tallies)) for kind, tallies in by_type.items()},
+            by_node={id: msgspec.structs.replace(tally) for id, tally in self.by_node.items()},
         )
 
     def _fold(self, node: str, note: Note) -> None:
         match note:
             case Links():
                 self.links[node] = note
+            case Carries():
+                self.carrying[node] = note
             case Delivered():
                 self.delivered.add(node)
             case Round():

@@ -1,14 +1,14 @@
 """The verifier: recomputes any tree, from any protocol or solver, from the scenario alone."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from msgspec import Struct
 
 from emulator.errors import require
 from emulator.result import Tree
 from emulator.scenario.model import Scenario
-from nodes.antenna.radio import Neighbour, polar
+from nodes.antenna.radio import Beam, Neighbour, polar
 
 
 class Assessment(Struct, frozen=True):
@@ -77,6 +77,14 @@ def hop_counts(source: str, tree: Tree) -> dict[str, int]:
     return hops
 
 
+def holds(scenario: Scenario, parent: str, beams: Iterable[Beam], child: str) -> bool:
+    """Whether the child is within the parent's reach, and inside one of these beams."""
+    a, b = scenario.by_id[parent], scenario.by_id[child]
+    distance, bearing = polar(b.x - a.x, b.y - a.y)
+    in_reach = a.radio.link_power(Neighbour(child, distance, bearing)) < math.inf
+    return in_reach and any(beam.covers(distance, bearing) for beam in beams)
+
+
 def _beam_faults(scenario: Scenario, tree: Tree) -> Iterator[str]:
     for id, beams in tree.beams.items():
         radio = scenario.by_id[id].radio
@@ -92,10 +100,7 @@ def _uncovered(scenario: Scenario, tree: Tree) -> Iterator[str]:
     for child, parent in tree.parent.items():
         beams = tree.beams.get(parent, ())
         if scenario.links is None:
-            a, b = scenario.by_id[parent], scenario.by_id[child]
-            distance, bearing = polar(b.x - a.x, b.y - a.y)
-            in_reach = a.radio.link_power(Neighbour(child, distance, bearing)) < math.inf
-            covered = in_reach and any(beam.covers(distance, bearing) for beam in beams)
+            covered = holds(scenario, parent, beams, child)
         else:
             covered = any(beam.power >= needed.get((parent, child), math.inf) for beam in beams)
         if not covered:

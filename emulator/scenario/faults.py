@@ -105,6 +105,13 @@ class Faults(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
         rates = self.loss, self.duplicate, self.reorder, self.jitter
         return not (any(rates) or self.collisions or self.links or self.partitions)
 
+    def separate(self, a: str, b: str, time: float) -> bool:
+        """Whether a partition stands between two nodes."""
+        return any(
+            part.at <= time < (part.heal or float("inf")) and (a in part.nodes) != (b in part.nodes)
+            for part in self.partitions
+        )
+
     def validate(self, ids: Collection[str]) -> None:
         """Raise `InputError` unless the numbers make sense and the nodes are among `ids`."""
         for name in ("loss", "duplicate", "reorder"):

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Container
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from msgspec import Struct, field
 from msgspec.structs import force_setattr, replace
@@ -136,6 +136,21 @@ class Scenario(Struct, frozen=True, kw_only=True, dict=True):
                 f"{user} needs node positions, but this scenario has only link powers;"
                 " those suit `solve --objective energy`"
             )
+
+    def with_settings(self, **settings: Any) -> Self:
+        """The scenario with fields of its `World` or its `Faults` replaced. None is ignored."""
+        parts: dict[str, dict[str, Any]] = {"world": {}, "faults": {}}
+        homes = dict.fromkeys(World.__struct_fields__, "world")
+        homes |= dict.fromkeys(Faults.__struct_fields__, "faults")
+        for name, value in settings.items():
+            if name not in homes:
+                raise InputError(unknown("setting", name, homes))
+            if value is not None:
+                parts[homes[name]][name] = value
+        changed = {
+            name: replace(getattr(self, name), **part) for name, part in parts.items() if part
+        }
+        return replace(self, **changed) if changed else self
 
     def without(self, removed: Container[str]) -> Self:
         """The same request on a perfect channel, with some nodes gone. The source must stay."""

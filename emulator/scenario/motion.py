@@ -8,6 +8,7 @@ from operator import itemgetter
 from random import Random
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from emulator.errors import InputError
 from emulator.scenario.node import Node, Waypoint
@@ -103,6 +104,12 @@ def itineraries(nodes: Sequence[Node], world: World, seed: int) -> dict[str, Iti
             raise InputError(f"node {node.id!r} at ({node.x:g}, {node.y:g}) is outside the area")
     speeds = world.node_speed or DEFAULT_SPEEDS
     return {n.id: Itinerary(world.mobility, n.id, n.x, n.y, seed, (), speeds, area) for n in nodes}
+
+
+def nodes_at(nodes: Sequence[Node], world: World, seed: int, time: float) -> tuple[Node, ...]:
+    """A snapshot: the nodes where they are at `time`, with no tracks."""
+    places = {id: Route(plan).at(time) for id, plan in itineraries(nodes, world, seed).items()}
+    return tuple(replace(n, x=places[n.id][0], y=places[n.id][1], track=()) for n in nodes)
 
 
 def _along_track(plan: Itinerary, rng: Random) -> Iterator[Waypoint]:

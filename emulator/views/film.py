@@ -15,9 +15,19 @@ from collections.abc import Callable, Mapping
 from itertools import pairwise
 
 from emulator.experiments.outcome import agreed_tree
-from emulator.network.channel import link_settings
-from emulator.network.events import Concluded, Dropped, Ended, Event, Heard, Noted, Sent, Started
+from emulator.network.events import (
+    Concluded,
+    Dropped,
+    Ended,
+    Event,
+    Heard,
+    Metered,
+    Noted,
+    Sent,
+    Started,
+)
 from emulator.network.journal import Journal
+from emulator.network.settings import link_settings
 from emulator.oracle.verify import Assessment, verify
 from emulator.result import RunResult, Tree
 from emulator.scenario.complete import complete
@@ -58,7 +68,7 @@ class Film:
         self.started, self.scenario = started, complete(started.scenario)
         self.scenario.require_positions("a trace")
         self.journal = Journal(self.scenario)
-        self.hop = link_settings(self.scenario.faults).hop_time
+        self.hop = link_settings(self.scenario).hop_time
         self.stride = 1
         self.phases: list[str] = []
         self.result: RunResult | None = None
@@ -112,6 +122,8 @@ class Film:
         """Take the next event. Raises `Inconsistent`, and is then as it was before."""
         if isinstance(event, Heard | Dropped):
             self._land(event)
+        elif isinstance(event, Metered):
+            self._fold(event)
         elif isinstance(event, Started):
             raise Inconsistent("a second run starts here")
         elif isinstance(event, Ended | Concluded):

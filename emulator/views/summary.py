@@ -16,6 +16,8 @@ _ENDINGS: dict[Ending, str] = {
     "deadlock": "deadlock: the network fell idle before the source finished",
     "source-crashed": "the source crashed",
     "event-budget": "stopped at the event budget before the source finished",
+    "drained": "a battery was empty before the stream could begin",
+    "endless": "stopped, since the stream spends no power and so no battery would ever be empty",
 }
 _MOST_LISTED = 20
 

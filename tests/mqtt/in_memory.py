@@ -6,10 +6,10 @@ import random
 import msgspec
 from msgspec.structs import replace
 
-from emulator.network.channel import link_settings
 from emulator.network.mqtt.windows import Conductor
 from emulator.network.mqtt.wire import decode, encode
 from emulator.network.mqtt.worker import Worker
+from emulator.network.settings import link_settings
 from emulator.result import Messages
 
 
@@ -29,7 +29,7 @@ class InMemory:
     def carry_out(self, job, journal):
         self.homes = {n.id: f"p{i % self.processes}" for i, n in enumerate(job.scenario.nodes)}
         self.workers = {token: Worker(job.agent, token) for token in set(self.homes.values())}
-        settings = link_settings(job.scenario.faults, reliable=self.reliable)
+        settings = link_settings(job.scenario, reliable=self.reliable)
         self.conductor = Conductor(job, settings, self, journal)
         try:
             self.conductor.run()

@@ -8,7 +8,8 @@ from msgspec.structs import replace
 
 from emulator import Crash, Faults, Partition, ProtocolError, generate, run
 from emulator.network.events import Concluded, Sent
-from emulator.network.mqtt.wire import Boot, Publish, Transmit, encode
+from emulator.network.mqtt.wire import Publish, Transmit, encode
+from emulator.network.orders import Boot
 from emulator.scenario.generate_switched import generate_switched
 from nodes import Agent, Beam, Message
 from nodes.notes import Finished, Remark

@@ -102,7 +102,7 @@ def test_a_worker_with_other_code_stops_the_study(tmp_path, monkeypatch):
     ("file", "old", "new", "matters"),
     [
         ("nodes/growth.py", b"weight(after.power)", b"weight(before.power)", True),
-        ("emulator/network/channel.py", b"SLOT =", b"SLOT = 2 *", True),
+        ("emulator/network/latency.py", b"SLOT =", b"SLOT = 2 *", True),
         ("emulator/views/study/plots.py", b"_DPI =", b"_DPI = 2 *", False),
         ("nodes/growth.py", b"\n", b"\r\n", False),
     ],

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Self
 
 from emulator.errors import InputError, ProtocolError
-from emulator.network.channel import link_settings
 from emulator.network.events import TRACE_FORMAT, Started
+from emulator.network.job import Job
 from emulator.network.journal import Journal
 from emulator.network.mqtt.address import DEFAULT_PATIENCE, Broker, DeploymentError
 from emulator.network.mqtt.connection import Connection
@@ -15,7 +15,7 @@ from emulator.network.mqtt.roster import Roster, name_nodes
 from emulator.network.mqtt.windows import Conductor
 from emulator.network.mqtt.wire import Fetch, Over, Packet, Serving, Topics, new_token
 from emulator.network.protocols import protocol_name
-from emulator.network.simulation import Job
+from emulator.network.settings import link_settings
 from emulator.scenario.document import to_document
 from emulator.version import VERSION
 
@@ -92,7 +92,7 @@ class MediumService:
         roster = Roster(self._connection, self._topics, self._token, ids, fingerprint(job.agent))
         roster.assemble(self._is_ready)
 
-        settings = link_settings(scenario.faults, reliable=self._reliable)
+        settings = link_settings(scenario, reliable=self._reliable)
         conductor = Conductor(job, settings, roster, journal)
         conductor.run()
 

@@ -10,27 +10,29 @@ Each window takes three moves.
 2. Send a step to each process that has something to hear or to do, and wait for the reports.
 3. Put the reported frames on the air. Merge draft and reports by time, into the journal.
 
-Idle time is skipped, and a window ends early at a planned crash or restart. Where frames collide,
-a node that transmits is deafened at once; there is no lookahead then, and a window is one instant.
+Idle time is skipped, and a window ends early at an event of the director or the task. Where frames
+collide, a node that transmits is deafened at once; there is no lookahead then, and a window is one
+instant.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Protocol
 
 from emulator.errors import ProtocolError
-from emulator.network.channel import SHORTEST_DELAY, believed_profile
 from emulator.network.clock import Clock
 from emulator.network.director import Director
 from emulator.network.events import Dropped, Event, Heard, Noted
+from emulator.network.job import Job
 from emulator.network.journal import Journal
-from emulator.network.medium import Medium
+from emulator.network.latency import SHORTEST_DELAY
 from emulator.network.mqtt.values import class_name, plain_fields
-from emulator.network.mqtt.wire import Act, Boot, Delivery, Halt, Publish, Report, Step, WireFrame
-from emulator.network.simulation import Job
+from emulator.network.mqtt.wire import Act, Delivery, Publish, Report, Step, WireFrame
+from emulator.network.orders import Order
+from emulator.network.station import Transmission
 from nodes.notes import Finished
 from nodes.port import BeamError
 from nodes.profile import LinkSettings
@@ -58,7 +60,7 @@ class Crew(Protocol):
 class _Work:
     """What is in store for one process in the coming window."""
 
-    orders: list[Boot | Halt] = field(default_factory=list)
+    orders: list[Order] = field(default_factory=list)
     frames: list[WireFrame] = field(default_factory=list)
     deliveries: list[Delivery] = field(default_factory=list)
     index_of: dict[int, int] = field(default_factory=dict)
@@ -72,16 +74,16 @@ class Conductor:
     """
 
     def __init__(self, job: Job, settings: LinkSettings, crew: Crew, journal: Journal) -> None:
-        self._job, self._settings, self._crew, self._journal = job, settings, crew, journal
+        self._job, self._crew, self._journal = job, crew, journal
         self._rank = {node.id: rank for rank, node in enumerate(job.scenario.nodes)}
-        self._plan = Clock()  # type: ignore[abstract]  # The director's: boots and crashes.
+        self._plan = Clock()  # type: ignore[abstract]  # The director's and the task's.
         self._air = Clock()  # type: ignore[abstract]  # The channel's: frames on their way.
-        self._director = Director(self, settings, self._plan, journal)
         self._draft: list[Event] = []
         scratch = Journal(job.scenario, [self._draft.append])
-        self._medium = Medium(job.scenario, job.seed, self._air, scratch)
+        self._director = Director(job, settings, self, self._plan, journal, (self._air, scratch))
         self._work: defaultdict[str, _Work] = defaultdict(_Work)
         self._latest: dict[str, Report] = {}
+        self._dead: set[str] = set()
         self._budget = job.budget
         self._now = 0.0
         self.deaths: list[tuple[float, list[str]]] = []
@@ -101,15 +103,12 @@ class Conductor:
 
     # What the director asks of the nodes
 
-    def boot(self, id: str) -> None:
-        job = self._job
-        profile = believed_profile(job.scenario, job.seed, id)
-        self._work[self._crew.homes[id]].orders.append(Boot(profile, self._settings, job.seed))
-        self._medium.stations[id].receiver = partial(self._deliver, id)
+    def obey(self, order: Order) -> None:
+        if (process := self._crew.homes[order.node]) not in self._dead:
+            self._work[process].orders.append(order)
 
-    def halt(self, id: str) -> None:
-        self._work[self._crew.homes[id]].orders.append(Halt(id))
-        self._medium.stations[id].receiver = None
+    def receiver(self, id: str) -> Callable[[WireFrame], None]:
+        return partial(self._deliver, id)
 
     def has_sleepers(self) -> bool:
         return any(report.sleeping for report in self._latest.values())
@@ -196,6 +195,7 @@ class Conductor:
         """The nodes of a dead process crash at the start of the window that it left unanswered."""
         lost = [id for id in self._rank if self._crew.homes[id] == process]
         self.deaths.append((start, lost))
+        self._dead.add(process)
         for id in lost:
             self._director.abandon(id)
         self._latest.pop(process, None)
@@ -208,15 +208,15 @@ class Conductor:
         ]
 
     def _commit(self, acts: list[Act]) -> None:
-        acts.sort(key=self._turn)
-        if last := next(filter(_finishes, acts), None):
-            self._director.end("finished")
-            self._now = last.time
-            acts = [act for act in acts if self._turn(act) <= self._turn(last)]
-        for act in acts:
-            self._perform(act)
+        """Like the virtual clock, finish the instant in which the task ends the run."""
+        last = math.inf
+        for act in sorted(acts, key=self._turn):
+            if act.time <= last:
+                self._perform(act)
+                if self._director.ending:
+                    self._now = last = act.time
         for event in sorted(self._draft, key=lambda event: event.time):
-            if not last or event.time <= last.time:
+            if event.time <= last:
                 self._journal.apply(event)
         self._draft.clear()
 
@@ -227,14 +227,14 @@ class Conductor:
     def _perform(self, act: Act) -> None:
         if isinstance(act, Publish):
             self._draft.append(Noted(act.time, act.node, act.note))
+            self._director.task.noted(act.time, act.node, act.note)
             return
         frame, message = act.frame, act.frame.message
         self._air.now = act.time  # Back within the window. The frame arrives beyond it.
         try:
             kind, fields = class_name(message), plain_fields(message)
-            self._medium.carry(
-                frame.sender, frame.to, act.beam, act.phase, kind, act.bytes, fields, frame
-            )
+            what = act.beam, act.phase, kind, act.bytes, fields, frame
+            self._director.medium.carry(Transmission(frame.sender, frame.to, *what))
         except (BeamError, RecursionError) as error:
             raise ProtocolError(f"at virtual time {act.time:.6f} s, {error}") from None
 

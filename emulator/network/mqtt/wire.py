@@ -13,10 +13,10 @@ import msgspec
 from msgspec import Meta, Struct
 
 from emulator.errors import InputError
+from emulator.network.orders import Order
 from nodes.antenna.radio import Beam
 from nodes.messages import Header
 from nodes.notes import Note
-from nodes.profile import LinkSettings, Profile
 
 WIRE_FORMAT = 1
 LARGEST_PACKET = 16 * 2**20
@@ -78,20 +78,7 @@ class WireFrame(Struct, frozen=True):
     message: Payload
     sequence: Count = 0
     header: Header | None = None
-
-
-class Boot(Struct, frozen=True, tag_field="order", tag="boot"):
-    """Start a fresh agent. This is all that it is told."""
-
-    profile: Profile
-    settings: LinkSettings
-    seed: int
-
-
-class Halt(Struct, frozen=True, tag_field="order", tag="halt"):
-    """The node crashes, as the scenario planned."""
-
-    node: str
+    attempt: Count = 0
 
 
 class Delivery(Struct, frozen=True, array_like=True):
@@ -174,7 +161,7 @@ class Step(_Packet, frozen=True):
     start: float
     until: float
     budget: Count
-    orders: list[Boot | Halt] = []
+    orders: list[Order] = []
     frames: list[WireFrame] = []
     deliveries: list[Delivery] = []
 

@@ -1,17 +1,13 @@
 """The agents of one node process. A step goes in and a report comes out; there is no I/O here."""
 
-from collections.abc import Callable
-from functools import partial
-
 import msgspec
 
 from emulator.network.blame import blame
 from emulator.network.clock import BudgetExhausted, Clock
-from emulator.network.host import Life
+from emulator.network.host import Host
 from emulator.network.mqtt.values import Codec
 from emulator.network.mqtt.wire import (
     Act,
-    Boot,
     Publish,
     Report,
     Step,
@@ -19,22 +15,23 @@ from emulator.network.mqtt.wire import (
     WireFrame,
     encode,
 )
+from emulator.network.orders import Boot
 from nodes.agent import Agent
-from nodes.antenna.radio import Beam
+from nodes.antenna.radio import Beam, Radio
 from nodes.messages import Frame
 from nodes.notes import Note
 from nodes.port import BeamError
-from nodes.profile import Profile
 
 
 class Worker:
     """Hosts whichever nodes the medium boots, on a virtual clock of its own."""
 
     def __init__(self, protocol: type[Agent], token: str) -> None:
-        self._protocol, self._token = protocol, token
+        self._token = token
         self._codec = Codec(protocol)
         self._clock = Clock()  # type: ignore[abstract]  # It has no I/O methods.
-        self._lives: dict[str, Life] = {}
+        self._host = Host(protocol, self._clock, self._transmit, self._publish)
+        self._radios: dict[str, Radio] = {}
         self._acts: list[Act] = []
         self._unreadable = 0
 
@@ -49,7 +46,7 @@ class Worker:
             self._acts = []  # There may be no end to them. `events` tells the medium.
         except (Exception, SystemExit) as cause:
             self._acts, error = [], str(blame(cause, clock.now))
-        failure = clock.unretrieved()
+        failure = self._host.unretrieved()
         return Report(
             self._token,
             step.number,
@@ -57,7 +54,7 @@ class Worker:
             self._acts,
             next_timer=clock.heap[0][0] if clock.heap else None,
             events=clock.count - before,
-            sleeping=clock.has_sleepers(),
+            sleeping=self._host.has_sleepers(),
             dropped=dropped + self._unreadable,
             error=error,
             unretrieved=(failure.time, str(blame(failure.error, failure.time)))
@@ -66,56 +63,40 @@ class Worker:
         )
 
     def close(self) -> None:
-        for life in self._lives.values():
-            life.end()
-        self._clock.close()
+        self._host.close()
 
     def _run(self, step: Step) -> None:
         clock = self._clock
         for order in step.orders:
             clock.now = step.start
             if isinstance(order, Boot):
-                self._at_once(partial(self._boot, order))
-            elif life := self._lives.pop(order.node, None):
-                self._at_once(life.end)
+                self._radios[order.node] = order.profile.radio
+            clock.call_soon(self._host.obey, order)
+            clock.advance(float("-inf"))  # Ahead of the timers that are due at this same instant.
         frames = {index: self._read(frame) for index, frame in enumerate(step.frames)}
         for delivery in step.deliveries:
-            life, frame = self._lives.get(delivery.node), frames.get(delivery.frame)
+            life, frame = self._host.lives.get(delivery.node), frames.get(delivery.frame)
             if life and frame:
-                clock.schedule(delivery.time, life.agent.frame_received, frame)
+                clock.schedule(delivery.time, life.receiver, frame)
             else:
                 self._unreadable += 1
         clock.advance(step.until)
-
-    def _at_once(self, action: Callable[[], None]) -> None:
-        """Run `action` on the clock, ahead of the timers that are due at this same instant."""
-        self._clock.call_soon(action)
-        self._clock.advance(float("-inf"))
-
-    def _boot(self, boot: Boot) -> None:
-        self._lives[boot.profile.id] = Life(
-            self._protocol,
-            boot.profile,
-            boot.settings,
-            boot.seed,
-            self._clock,
-            partial(self._transmit, boot.profile),
-            self._publish,
-        )
 
     def _read(self, frame: WireFrame) -> Frame | None:
         message = self._codec.decode(frame.message)
         if message is None:
             return None
-        return Frame(frame.sender, frame.to, message, frame.sequence, frame.header)
+        return Frame(frame.sender, frame.to, message, frame.sequence, frame.header, frame.attempt)
 
-    def _transmit(self, profile: Profile, beam: Beam, frame: Frame) -> None:
+    def _transmit(self, beam: Beam, frame: Frame) -> None:
         size = frame.size()
         # The medium checks too, but only here can the error point at the line that sent the beam.
-        if refusal := profile.radio.refusal(beam):
-            raise BeamError(f"the radio of {profile.id!r} cannot form this beam: {refusal}")
+        if refusal := self._radios[frame.sender].refusal(beam):
+            raise BeamError(f"the radio of {frame.sender!r} cannot form this beam: {refusal}")
         message = self._codec.encode(frame.message)
-        sent = WireFrame(frame.sender, frame.to, message, frame.sequence, frame.header)
+        sent = WireFrame(
+            frame.sender, frame.to, message, frame.sequence, frame.header, frame.attempt
+        )
         self._record(Transmit(self._clock.now, beam, sent, frame.phase, size))
 
     def _publish(self, time: float, node: str, note: Note) -> None:

@@ -1,0 +1,115 @@
+"""A run that builds one tree, which the verifier measures and the oracle judges."""
+
+import time
+
+from msgspec.structs import replace
+
+from emulator.experiments.figures import deadline_after, run_figures, tree_figures
+from emulator.experiments.judge import judge
+from emulator.experiments.outcome import agreed_tree, explain, false_claims
+from emulator.network.job import Job
+from emulator.network.journal import Journal
+from emulator.network.task import Task
+from emulator.network.task.tree import TreeTask
+from emulator.oracle.objectives import find_objective
+from emulator.oracle.problem import Problem, Progress
+from emulator.oracle.verify import verify
+from emulator.result import RunResult
+from emulator.scenario.graph import Graph, build_graph, count_arcs, two_way
+from emulator.scenario.model import Scenario
+from emulator.scenario.motion import nodes_at
+from emulator.scenario.world import World
+from nodes.agent import Agent
+
+
+class TreeRun:
+    length = 1
+
+    def __init__(self, scenario: Scenario, agent: type[Agent]) -> None:
+        self.scenario = self._scene = scenario
+        self.task: Task = TreeTask(scenario)
+        self._objective = find_objective(agent.objective)
+
+    @staticmethod
+    def fits(scenario: Scenario, agent: type[Agent]) -> bool:
+        return True
+
+    def result(self, job: Job, journal: Journal, transport: str, notes: list[str]) -> RunResult:
+        built = self._built(journal)
+        scene = self._scene = self._snapshot(job.seed, built.time)
+        tree, disagreements = agreed_tree(built, scene)
+        assessment = verify(scene, tree)
+        missed = assessment.unreached
+        arcs, one_way = self._count_links()
+        if one_way:
+            notes.append(
+                f"{one_way} of the {arcs} links are one-way. Protocols use two-way links only;"
+                " the oracle may use all."
+            )
+        return RunResult(
+            **tree_figures(scene, tree, assessment) | run_figures(job, journal, transport, notes),
+            objective=self._objective.name,
+            reasons=dict(explain(built, *self._links(), missed)) if missed else {},
+            violations=disagreements + assessment.violations + false_claims(built, missed),
+            reported_unreached=list(built.finished.unreached) if built.finished else None,
+            arcs=arcs,
+            one_way_links=one_way,
+            details=journal.finished.details if journal.finished else {},
+        )
+
+    def judge(
+        self,
+        result: RunResult,
+        journal: Journal,
+        time_limit: float | None,
+        progress: Progress | None,
+    ) -> RunResult:
+        built = self._built(journal)
+        if self.scenario.source in built.down:
+            return result
+        problem = self._problem(built, result)
+        problem.deadline, problem.progress = deadline_after(time.monotonic(), time_limit), progress
+        verdict, remarks = judge(self._objective, problem)
+        if built.down:
+            remarks.append("The oracle judged the network without its crashed nodes.")
+        if self.scenario.world.mobility:
+            remarks.append(f"The oracle judged the tree on the positions at {built.time:.4g} s.")
+        return replace(result, oracle=verdict, notes=result.notes + remarks)
+
+    def _built(self, journal: Journal) -> Journal:
+        """The journal as it was when the tree stood."""
+        return journal
+
+    def _snapshot(self, seed: int, time: float) -> Scenario:
+        scenario = self.scenario
+        if not scenario.world.mobility:
+            return scenario
+        nodes = nodes_at(scenario.nodes, scenario.world, seed, time)
+        return replace(scenario, nodes=nodes, world=World())
+
+    def _count_links(self) -> tuple[int, int]:
+        """|A|, and how many of those arcs have no reverse."""
+        nodes = self._scene.nodes
+        if len({node.radio for node in nodes}) == 1 and not nodes[0].radio.sectors:
+            return len(self._scene.geometry), 0
+        graph, usable = self._links()
+        return count_arcs(graph), count_arcs(graph) - count_arcs(usable)
+
+    def _links(self) -> tuple[Graph, Graph]:
+        """The links that the protocol's tree could use, and those of them that can be answered."""
+        scene = self._scene
+        usable = two_way(graph := build_graph(scene))
+        if self._objective.name != "interference" or not scene.switched:
+            return graph, usable
+        # Data keeps to the sectors' fixed ranges, while an answer may use any power up to p_max.
+        fixed = scene.switched.graph
+        return fixed, {id: [node for node in fixed[id] if node in usable[id]] for id in fixed}
+
+    def _problem(self, built: Journal, result: RunResult) -> Problem:
+        complete = built.down.issuperset(result.unreached) and not result.violations
+        start = result.tree if complete and built.ending == "finished" else None
+        if built.down:
+            return Problem(self._scene.without(built.down), start=start)
+        problem = Problem(self._scene, start=start)
+        problem.graph = build_graph(self._scene)
+        return problem

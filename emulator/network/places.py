@@ -1,0 +1,166 @@
+"""Where is this node now, and whom does its beam cover? For nodes that stand, and that move."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Mapping, Sequence
+from itertools import islice
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from emulator.network.latency import link_delays
+from emulator.network.station import Path, Station
+from emulator.scenario.geometry import longest_ranges
+from emulator.scenario.model import Scenario
+from emulator.scenario.motion import Route, itineraries
+from nodes.antenna.radio import (
+    ANGLE_TOLERANCE,
+    FULL_CIRCLE,
+    RANGE_TOLERANCE,
+    Beam,
+    Neighbour,
+    polar,
+)
+from nodes.randomness import derive
+
+
+class Places(Protocol):
+    """The true positions.
+
+    Attributes:
+        steady_for: The seconds in which no node moves far enough to matter to an observer.
+    """
+
+    steady_for: float
+
+    def position(self, id: str, time: float) -> tuple[float, float]: ...
+
+    def in_reach(self, id: str, time: float) -> list[Path]:
+        """The paths to all the stations that some beam of this node could cover."""
+
+    def audience(self, id: str, beam: Beam, time: float) -> list[Path]:
+        """Those of them that are inside `beam`, as a list that the caller may keep."""
+
+
+def places_of(scenario: Scenario, seed: int, stations: Sequence[Station]) -> Places:
+    plans = itineraries(scenario.nodes, scenario.world, seed)
+    if not plans:
+        return FixedPlaces(scenario, seed, stations)
+    routes = {id: Route(plan) for id, plan in plans.items()}
+    return MovingPlaces(scenario, seed, stations, routes, max(p.top_speed for p in plans.values()))
+
+
+def _keys(seed: int, stations: Sequence[Station]) -> NDArray[np.uint64]:
+    return np.array([derive(seed, "delay", station.id) for station in stations], dtype=np.uint64)
+
+
+class FixedPlaces:
+    """Keeps each node's paths in order of bearing, so that a beam's audience is a slice."""
+
+    steady_for = math.inf
+
+    def __init__(self, scenario: Scenario, seed: int, stations: Sequence[Station]) -> None:
+        self._nodes = scenario.by_id
+        arcs, keys = scenario.geometry, _keys(seed, stations)
+        signed = np.where(arcs.distances == 0, -1.0, arcs.bearings)  # Inside every beam.
+        order = np.lexsort((signed, arcs.senders))
+        receivers = arcs.receivers[order]
+        all_bearings = iter(signed[order].tolist())
+        all_paths = zip(
+            arcs.distances[order].tolist(),
+            link_delays(keys[arcs.senders], keys[receivers]).tolist(),
+            map(stations.__getitem__, receivers.tolist()),
+            strict=True,
+        )
+        self._around: dict[str, tuple[list[Path], list[float], list[Path]]] = {}
+        for station, count in zip(stations, arcs.degrees(), strict=True):
+            bearings, paths = list(islice(all_bearings, count)), list(islice(all_paths, count))
+            here = bisect_left(bearings, 0.0)
+            self._around[station.id] = paths[:here], bearings[here:], paths[here:]
+
+    def position(self, id: str, time: float) -> tuple[float, float]:
+        return self._nodes[id].x, self._nodes[id].y
+
+    def in_reach(self, id: str, time: float) -> list[Path]:
+        here, _, paths = self._around[id]
+        return here + paths
+
+    def audience(self, id: str, beam: Beam, time: float) -> list[Path]:
+        here, bearings, around = self._around[id]
+        paths, span = around, beam.width + 2 * ANGLE_TOLERANCE
+        if span < FULL_CIRCLE:
+            first = (beam.direction - span / 2) % FULL_CIRCLE
+            last = first + span
+            paths = around[bisect_left(bearings, first) : bisect_right(bearings, last)]
+            if last >= FULL_CIRCLE:
+                paths += around[: bisect_right(bearings, last - FULL_CIRCLE)]
+        limit = beam.range * RANGE_TOLERANCE
+        return here + [path for path in paths if path[0] <= limit]
+
+
+class MovingPlaces:
+    """Measures from the true positions of the moment, but only to nodes that can be near.
+
+    Those come from a spatial index that holds for a short era, with room for how far the nodes
+    stray in it. So the cost of a frame follows the density of the network, and not its size.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        seed: int,
+        stations: Sequence[Station],
+        routes: Mapping[str, Route],
+        top_speed: float,
+    ) -> None:
+        self._stations, self._keys = stations, _keys(seed, stations)
+        self._index = {station.id: index for index, station in enumerate(stations)}
+        self._routes = [routes[station.id] for station in stations]
+        self._ranges = longest_ranges(scenario.nodes)
+        crossing = float(np.median(self._ranges)) / top_speed if top_speed else 1e6
+        self._era_length = max(crossing / 20, 0.01)
+        self.steady_for = max(crossing / 400, 0.005)
+        self._era = (0.0, -1.0)
+        self._near: dict[int, list[tuple[Route, float, Station]]] = {}
+
+    def position(self, id: str, time: float) -> tuple[float, float]:
+        return self._routes[self._index[id]].at(time)
+
+    def in_reach(self, id: str, time: float) -> list[Path]:
+        return self._within(id, None, time)
+
+    def audience(self, id: str, beam: Beam, time: float) -> list[Path]:
+        return self._within(id, beam, time)
+
+    def _within(self, id: str, beam: Beam | None, time: float) -> list[Path]:
+        own = self._index[id]
+        radio, (x, y), paths = self._stations[own].radio, self._routes[own].at(time), []
+        limit = beam.range * RANGE_TOLERANCE if beam else float(self._ranges[own])
+        for route, delay, station in self._candidates(own, time):
+            other_x, other_y = route.at(time)
+            if math.hypot(other_x - x, other_y - y) <= limit:
+                distance, bearing = polar(other_x - x, other_y - y)
+                if (beam is None or beam.covers(distance, bearing)) and radio.link_power(
+                    Neighbour(station.id, distance, bearing)
+                ) < math.inf:
+                    paths.append((distance, delay, station))
+        return paths
+
+    def _candidates(self, own: int, time: float) -> list[tuple[Route, float, Station]]:
+        if not self._era[0] <= time <= self._era[1]:
+            start, end = self._era = time, time + self._era_length
+            self._tree = KDTree([route.at(start) for route in self._routes])
+            self._slack = 2 * max(route.stray(start, end) for route in self._routes)
+            self._near.clear()
+        if own not in self._near:
+            point, radius = self._tree.data[own], self._ranges[own] + self._slack
+            others = self._tree.query_ball_point(point, radius, return_sorted=True)
+            delays = link_delays(self._keys[[own]], self._keys[others]).tolist()
+            self._near[own] = [
+                (self._routes[other], delay, self._stations[other])
+                for other, delay in zip(others, delays, strict=True)
+                if other != own
+            ]
+        return self._near[own]
