@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from emulator.network.trace import read_trace
     from emulator.oracle.interference.auxiliary import auxiliary_graph
     from emulator.oracle.interference.mcst import db_mcst, mcst
-    from emulator.oracle.verify import verify
+    from emulator.oracle.verify import verify, verify_schedule
     from emulator.result import RunResult, SolveResult, Tree, load_result
     from emulator.scenario.document import save
     from emulator.scenario.faults import Crash, Faults, Freeze, LinkLoss, Partition
@@ -52,7 +52,7 @@ _HOMES = {
     "network.trace": ["read_trace"],
     "oracle.interference.auxiliary": ["auxiliary_graph"],
     "oracle.interference.mcst": ["db_mcst", "mcst"],
-    "oracle.verify": ["verify"],
+    "oracle.verify": ["verify", "verify_schedule"],
     "result": ["RunResult", "SolveResult", "Tree", "load_result"],
     "scenario.document": ["save"],
     "scenario.faults": ["Crash", "Faults", "Freeze", "LinkLoss", "Partition"],
@@ -107,6 +107,7 @@ __all__ = [
     "solve",
     "to_networkx",
     "verify",
+    "verify_schedule",
     "watch_run",
 ]
 

@@ -65,6 +65,13 @@ class Tree(Struct, frozen=True):
         return children
 
 
+class Shift(Struct, frozen=True):
+    """A tree of a schedule, and the seconds for which it runs: None if it can run for ever."""
+
+    duration: float | None
+    tree: Tree
+
+
 class Traffic(Struct):
     """Message counts.
 
@@ -188,6 +195,9 @@ class SolveResult(Result, frozen=True, kw_only=True):
         bound: The value of the objective that no tree can beat, if the algorithm gives one.
         proof: The kind of proof, in words.
         details: Figures that belong to the algorithm, such as MBLM's mu.
+        schedule: From the algorithm of this name: trees that take turns, the longest first, which
+            is also `tree`. `lifetime` and `value` are then the sum of their durations, and `proved`
+            and `bound` are about all schedules.
     """
 
     algorithm: str
@@ -197,6 +207,7 @@ class SolveResult(Result, frozen=True, kw_only=True):
     bound: float | None
     proof: str | None
     details: dict[str, Any]
+    schedule: list[Shift] = []
 
 
 class RunResult(Result, frozen=True, kw_only=True):

@@ -22,6 +22,7 @@ class Entry(Struct, frozen=True, kw_only=True):
 
     Attributes:
         gap: How far the tree is from the oracle's bound, as a share of the larger of the two.
+            A schedule is held against the bound on all schedules.
         gap_is_exact: Whether that bound is a proved optimum. If not, the gap may be smaller.
         transmissions: For a protocol.
     """
@@ -104,7 +105,8 @@ def compare(
         taken = frozenset(k for k, limit in limits.items() if limit is not None and k in options)
         entry = Entry(name=name, kind="algorithm", objective=goal)
         outcome, best = solve_once(goal, name, taken), solve_once(goal, "optimal", taken)
-        rows.append(_filled(entry, scenario, outcome, best))
+        mixes = isinstance(outcome, SolveResult) and outcome.schedule  # No one tree bounds these.
+        rows.append(_filled(entry, scenario, outcome, outcome if mixes else best))
     for spec, goal in zip(protocols, objectives, strict=True):
         entry = Entry(name=protocol_name(spec), kind="protocol", objective=goal)
         result: RunResult | InputError
@@ -137,7 +139,8 @@ def _filled(
         return msgspec.structs.replace(entry, refusal=str(result)), None
     goal, gap = OBJECTIVES[entry.objective], None
     if result.ok and isinstance(best, SolveResult) and best.bound is not None:
-        value = goal.value(scenario, result.tree)
+        value = best.value if result is best else None
+        value = goal.value(scenario, result.tree) if value is None else value
         gap = None if value is None else 1 - goal.quality(value, best.bound)
     filled = msgspec.structs.replace(
         entry,

@@ -4,12 +4,14 @@ import time
 from os import PathLike
 from pathlib import Path
 
+from msgspec.structs import replace
+
 from emulator.errors import require, whole_number
 from emulator.experiments.figures import deadline_after, tree_figures
 from emulator.oracle.claims import check_claim
 from emulator.oracle.objectives import find_objective
 from emulator.oracle.problem import Problem, Progress
-from emulator.oracle.verify import verify
+from emulator.oracle.verify import verify, verify_schedule
 from emulator.result import Reason, SolveResult, Tree, finite
 from emulator.scenario.graph import Graph, reachable
 from emulator.scenario.model import Scenario
@@ -71,8 +73,13 @@ def solve(
     solution = goal.solve(algorithm, problem)
     tree = solution.tree or Tree()
     assessment = verify(scenario, tree)
+    books = verify_schedule(scenario, solution.schedule) if solution.schedule else None
+    if books:
+        assessment = replace(assessment, lifetime=books.lifetime, violations=books.violations)
     valid = solution.tree is not None and not assessment.violations
     value = goal.value(scenario, tree, solution.tolerances) if valid else None
+    if books and valid:
+        value = books.lifetime
     claim = check_claim(goal, solution, value if assessment.ok else None)
     return SolveResult(
         **tree_figures(scenario, tree, assessment),
@@ -87,6 +94,7 @@ def solve(
         bound=finite(claim.bound),
         proof=claim.proof,
         details=solution.details,
+        schedule=list(solution.schedule),
         timing={"total": time.monotonic() - start},
     )
 

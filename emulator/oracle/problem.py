@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from emulator.result import Tree
+from emulator.result import Shift, Tree
 from emulator.scenario.graph import Graph, build_graph
 from emulator.scenario.model import Scenario
 from nodes.antenna.cover import Cover
@@ -79,6 +79,8 @@ class Solution:
         proof: The kind of proof, in words. Without a proof it is None, or says why a claimed one
             does not count.
         details: JSON-ready figures of the algorithm's own.
+        schedule: Trees that take turns, of which `tree` is the first. From the algorithm of this
+            name alone, whose `proved` and `bound` are about all schedules.
         tolerances: For the interference objective, those under which `bound` holds.
     """
 
@@ -89,6 +91,7 @@ class Solution:
     details: dict[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     tolerances: Tolerances | None = None
+    schedule: tuple[Shift, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,12 @@
 """The verifier: recomputes any tree, from any protocol or solver, from the scenario alone."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from msgspec import Struct
 
 from emulator.errors import require
-from emulator.result import Tree
+from emulator.result import Shift, Tree
 from emulator.scenario.model import Scenario
 from nodes.antenna.radio import Beam, Neighbour, polar
 
@@ -64,6 +64,47 @@ def verify(scenario: Scenario, tree: Tree) -> Assessment:
         unreached=[id for id in scenario.destinations if id not in hops],
         violations=violations,
     )
+
+
+class Books(Struct, frozen=True):
+    """What a schedule is worth.
+
+    Attributes:
+        lifetime: The sum of the durations. Infinite if a tree runs for ever.
+        spent: By node, the part of its battery that the schedule uses.
+    """
+
+    lifetime: float
+    spent: dict[str, float]
+    violations: list[str]
+
+    @property
+    def emptied(self) -> list[str]:
+        """The nodes that have nothing left at the end, but for rounding."""
+        return sorted(id for id, part in self.spent.items() if part > 1 - 1e-7)
+
+
+def verify_schedule(scenario: Scenario, schedule: Sequence[Shift]) -> Books:
+    """Check that every tree is valid and complete, and that every battery lasts to the end."""
+    spent = dict.fromkeys(scenario.by_id, 0.0)
+    durations = [math.inf if shift.duration is None else shift.duration for shift in schedule]
+    violations = []
+    for number, (duration, shift) in enumerate(zip(durations, schedule, strict=True), 1):
+        tree, assessment = shift.tree, verify(scenario, shift.tree)
+        faults = [*assessment.violations, *(f"it misses {id!r}" for id in assessment.unreached)]
+        if not duration >= 0:
+            faults.append(f"its duration is {duration:g}")
+        violations += [f"tree {number} of the schedule: {fault}" for fault in faults]
+        for id in () if faults else (scenario.source, *tree.parent):
+            power = math.fsum(beam.power for beam in tree.beams.get(id, ()))
+            if weight := scenario.profiles[id].weight(power):
+                spent[id] += weight * duration
+    violations += [
+        f"the schedule takes {part:.9g} times its battery from {id!r}"
+        for id, part in spent.items()
+        if part > 1 + 1e-9
+    ]
+    return Books(math.fsum(durations), spent, violations)
 
 
 def hop_counts(source: str, tree: Tree) -> dict[str, int]:

@@ -28,6 +28,9 @@ def comparison_table(comparison: Comparison) -> RenderableType:
     ]
     legend = "* a distributed protocol. " if any(r["Messages"] for r in rows) else ""
     legend += "The gap is to the optimum of the row's objective; <= marks one that is not proved."
+    if any(row["Name"] == "schedule" for row in rows):
+        legend += "\nschedule mixes trees, so its gap is to the best mix. Its power and depth are"
+        legend += " those of its longest-running tree."
     return Group(table, Text(legend, "dim"), *remarks) if rows else Group(*remarks)
 
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import msgspec
 
 from emulator.errors import InputError
-from emulator.oracle.verify import hop_counts
-from emulator.result import RunResult, SolveResult
+from emulator.oracle.verify import hop_counts, verify
+from emulator.result import RunResult, SolveResult, finite
 from emulator.scenario.complete import complete
 from emulator.views.text import printable
 
@@ -33,7 +33,7 @@ def to_networkx(result: RunResult | SolveResult) -> "networkx.DiGraph":
         "method": result.protocol if isinstance(result, RunResult) else result.algorithm,
         "objective": result.objective,
         "source": scenario.source,
-        "lifetime": result.lifetime if scenario.links is None else None,
+        "lifetime": finite(verify(scenario, tree).lifetime) if scenario.links is None else None,
         "total_power": result.total_power,
         "interference": result.interference,
         "bottleneck": result.bottleneck if scenario.links is None else None,

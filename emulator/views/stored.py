@@ -46,7 +46,8 @@ def stored_result(path: Path, kind: Kind) -> RunResult | SolveResult:
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     best = result.oracle.tree if isinstance(result, RunResult) and result.oracle else None
-    for tree in filter(None, [result.tree, best]):
+    shifts = result.schedule if isinstance(result, SolveResult) else []
+    for tree in filter(None, [result.tree, best, *(shift.tree for shift in shifts)]):
         if strangers := {*tree.parent, *tree.parent.values(), *tree.beams} - known.keys():
             raise InputError(f"{path}: the tree names {min(strangers)!r}, which is not a node")
     return result

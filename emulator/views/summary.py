@@ -8,6 +8,7 @@ from rich.table import Table
 from rich.text import Text
 
 from emulator.errors import listed
+from emulator.oracle.verify import hop_counts
 from emulator.result import REASONS, Ending, Result, RunResult, SolveResult, Traffic, Verdict
 from emulator.views.text import number, printable, share
 
@@ -20,6 +21,7 @@ _ENDINGS: dict[Ending, str] = {
     "endless": "stopped, since the stream spends no power and so no battery would ever be empty",
 }
 _MOST_LISTED = 20
+_MOST_SHIFTS = 10
 
 Row = tuple[str, str] | tuple[str, str, str]
 """A label, its text, and perhaps a style."""
@@ -47,6 +49,8 @@ def summary(result: RunResult | SolveResult) -> RenderableType:
         facts.add_row(label, Text(printable(text), *style))
     if isinstance(result, RunResult):
         return Group(title, facts, "", _traffic(result))
+    if len(result.schedule) > 1 and result.ok:
+        return Group(title, facts, "", _shifts(result))
     return Group(title, facts)
 
 
@@ -73,7 +77,9 @@ def verdict_words(verdict: Verdict) -> str:
 
 
 def _tree_rows(result: Result) -> Iterator[Row]:
-    if result.tree.parent or not result.unreached:
+    if isinstance(result, SolveResult) and len(result.schedule) > 1:
+        yield "Lifetime", f"{number(result.lifetime)} over {len(result.schedule)} trees", "bold"
+    elif result.tree.parent or not result.unreached:
         partial = " (of the partial tree)" if result.unreached else ""
         if result.scenario.links is None:
             yield "Lifetime", number(result.lifetime) + partial, "bold"
@@ -139,6 +145,26 @@ def _details(details: dict[str, Any]) -> Iterator[Row]:
             yield label, number(value)
         elif isinstance(value, list) and value and all(isinstance(v, str) for v in value):
             yield label, listed(value, _MOST_LISTED)
+
+
+def _shifts(result: SolveResult) -> Table:
+    """The trees that run longest, and one row for the rest."""
+    table = Table(box=None, pad_edge=False, header_style="cyan")
+    table.add_column("Tree")
+    for heading in ("Duration", "Share", "Total power", "Relays", "Depth"):
+        table.add_column(heading, justify="right")
+    durations = [shift.duration or 0.0 for shift in result.schedule]
+
+    def add(name: str, duration: float, *figures: str) -> None:
+        table.add_row(name, number(duration), f"{duration / sum(durations):.1%}", *figures)
+
+    for i, shift in enumerate(result.schedule[:_MOST_SHIFTS]):
+        power = sum(beam.power for beams in shift.tree.beams.values() for beam in beams)
+        depth = max(hop_counts(result.scenario.source or "", shift.tree).values())
+        add(str(i + 1), durations[i], number(power), str(len(shift.tree.beams)), str(depth))
+    if rest := durations[_MOST_SHIFTS:]:
+        add(f"{len(rest)} more", sum(rest))
+    return table
 
 
 def _traffic(result: RunResult) -> Table:

@@ -21,6 +21,11 @@ ALGORITHMS = {
         options=("solver", "export"),
         exact=True,
     ),
+    "schedule": Algorithm(
+        "emulator.oracle.schedule.optimal:optimal",
+        "the longest life over all mixes of trees; exact and anytime",
+        exact=True,
+    ),
     "mblm": Algorithm(f"{__name__}.greedy:mblm", "the greedy Algorithm 1"),
     "mblm-exact-cover": Algorithm(
         f"{__name__}.greedy:mblm_exact_cover", "MBLM with the exact cover in place of BRA"

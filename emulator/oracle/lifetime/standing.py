@@ -21,6 +21,9 @@ from nodes.antenna.radio import Neighbour
 Groups = Iterable[Sequence[Neighbour]]
 """A node's active beams, each given by the neighbours inside it."""
 
+INTERRUPTED = "the search for the optimum was interrupted"
+"""The note after Ctrl-C."""
+
 
 class Standing:
     """The best tree and the best floor so far. It is valid whenever the work is cut short.
@@ -62,7 +65,7 @@ class Standing:
         except OutOfTime:
             self.notes.append("the search for the optimum stopped at the time limit")
         except KeyboardInterrupt:
-            self.notes.append("the search for the optimum was interrupted")
+            self.notes.append(INTERRUPTED)
 
     def offer(self, tree: Tree) -> None:
         """Keep `tree` if the verifier passes it and it is the best so far."""

@@ -19,6 +19,7 @@ from emulator.views.text import number
 
 _COLUMN = 3.5
 """Inches."""
+_MOST_PANELS = 3
 
 
 class _Panel(NamedTuple):
@@ -36,6 +37,8 @@ def plot_tree(
 ) -> Figure:
     """Draw a result. The figures in the titles are the verifier's, for the trees as drawn.
 
+    Of a schedule, the trees that run longest are drawn.
+
     Args:
         optimal: Put the oracle's best tree beside it. It is called optimal only if that is proved.
         labels: Name the nodes. By default, up to 60 nodes are named.
@@ -46,12 +49,19 @@ def plot_tree(
     if isinstance(result, SolveResult) and name == "optimal" and not result.proved:
         name = "best found, not proved"
     panels = [_Panel(label(name), result.tree)]
+    shifts = result.schedule if isinstance(result, SolveResult) else []
+    if shifts:
+        panels = [
+            _Panel(f"tree {i} of {len(shifts)}, run for {number(shift.duration)}", shift.tree)
+            for i, shift in enumerate(shifts[: _MOST_PANELS - optimal], 1)
+        ]
     if optimal:
-        panels.append(_best(result, scenario, down, time_limit, progress))
+        best = _best(result, scenario, down, time_limit, progress)
+        panels.append(best._replace(name=f"single tree: {best.name}") if shifts else best)
     left, right, bottom, top = frame(scenario, [panel.tree for panel in panels])
     shape = min((top - bottom) / (right - left), 1.6) if scenario.links is None else 0.9
     with paper_style():
-        size = _COLUMN * len(panels), (_COLUMN - 0.35) * shape + (1.1 if optimal else 1.3)
+        size = _COLUMN * len(panels), (_COLUMN - 0.35) * shape + (1.1 if panels[1:] else 1.3)
         figure, roles = Figure(figsize=size, layout="constrained"), set()
         for axes, panel in zip(
             figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True
@@ -65,6 +75,8 @@ def plot_tree(
                 axes.set(xlim=(left, right), ylim=(bottom, top))
             worth = _worth(scenario, panel.tree, result.objective, down)
             axes.set_title(f"{panel.name}\n{worth}", loc="left", linespacing=1.4)
+        if shifts:
+            figure.suptitle(f"schedule: lifetime {number(result.lifetime)}")
         add_legend(figure, roles, 4 * len(panels))
     return figure
 

@@ -1,0 +1,1 @@
+"""The longest life over all mixes of trees. `optimal` explains the method."""
