@@ -35,7 +35,8 @@ def require_message_type(decorator: str, kind: object) -> None:
 def on(kind: type[Message]) -> Callable[[F], F]:
     """Mark a method `(self, message, sender)` to be called for each message of this type.
 
-    A coroutine that is already waiting for the message gets it too, but it is not kept for later.
+    `receive` gets the message too, after the handler, even if it is called later. `collect` gets
+    it only if it is already waiting, and `unread` never.
     """
 
     require_message_type("on", kind)
@@ -173,7 +174,8 @@ class Agent:
     ) -> tuple[M, str]:
         """Wait for a message of one of these types, and return it with its sender.
 
-        Messages that came earlier count too. Those that fail `where` are left for later.
+        Messages that came earlier count too, oldest first, whether or not a handler has seen them.
+        Those that fail `where` are left for later.
         """
         return await self._mailbox.receive(kinds, where)
 
@@ -247,8 +249,12 @@ class Agent:
         kind, mailbox = type(message), self._mailbox
         if handler := self._handlers.get(kind):
             handler(self, message, sender)
-        if not (mailbox.takers.get(kind) and mailbox.offer(message, sender)) and not handler:
+        if mailbox.takers.get(kind) and mailbox.offer(message, sender):
+            return
+        if not handler:
             mailbox.keep(message, sender)
+        elif kind not in mailbox.overflowed:
+            mailbox.keep_handled(message, sender, type(self), handler)
 
     def _neighbour_lost(self, id: str) -> None:
         self._mailbox.give_up_on(id)

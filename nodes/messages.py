@@ -7,18 +7,36 @@ from enum import Enum
 from typing import Any, ClassVar, dataclass_transform
 
 import msgspec
-from msgspec import Struct
+from msgspec import Struct, StructMeta
 from msgspec.structs import astuple
 
 
+class _MessageType(StructMeta):
+    def __init__(
+        cls, name: str, bases: tuple[type, ...], body: dict[str, Any], **options: Any
+    ) -> None:
+        phase = body.get("phase")
+        if isinstance(phase, str) and vars(cls).get("phase") is not phase:
+            raise TypeError(
+                f"{name}.phase has an annotation, which makes it a field that is sent with every"
+                f" message. To count the message under that heading, write `phase = {phase!r}`;"
+                " to send such a field, give it another name or no default"
+            )
+
+
 @dataclass_transform(frozen_default=True)  # Tells type checkers that subclasses are frozen too.
-class Message(Struct, frozen=True):
+class Message(Struct, frozen=True, metaclass=_MessageType):
     """The base of all messages. Declare fields as annotations, and use tuples for collections.
 
     The class attribute `phase` says under which heading the message is counted.
     """
 
     phase: ClassVar[str] = "construction"
+
+
+def require_kind(kind: object) -> None:
+    if not isinstance(kind, _MessageType):
+        raise TypeError(f"cannot wait for {kind!r}: give a class that extends Message")
 
 
 class Header(Struct, frozen=True, array_like=True, gc=False):
@@ -65,16 +83,23 @@ class Frame(Struct, frozen=True, gc=False):
         """Its bytes: one for the message type, and the rest as a MessagePack array of values."""
         message = self.message
         if not (isinstance(message, Message) and _are_immutable(values := astuple(message))):
-            raise TypeError(
-                f"{type(message).__name__} cannot be sent: a message extends Message and holds only"
-                " Python's own numbers, strings, None, and tuples or frozen records of them"
-            )
+            raise TypeError(_why_unsendable(message))
         header = self.header or self.attempt or None
         return 1 + len(_pack((self.sender, self.to, self.sequence, header, *values)))
 
 
 _pack = msgspec.msgpack.Encoder().encode
 _SCALARS = frozenset([str, int, float, bool, bytes, type(None)])
+
+
+def _why_unsendable(message: object) -> str:
+    if isinstance(message, _MessageType):
+        name, fields = message.__name__, ", ".join(message.__struct_fields__)
+        return f"{name} is a class and cannot be sent: send an instance, as in {name}({fields})"
+    return (
+        f"{type(message).__name__} cannot be sent: a message extends Message and holds only"
+        " Python's own numbers, strings, None, and tuples or frozen records of them"
+    )
 
 
 @functools.lru_cache(maxsize=256)
