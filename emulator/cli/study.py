@@ -51,6 +51,7 @@ class GridFlags:
     p_max: Annotated[list[str] | None, _axis("P", "Most power of a beam (10).")] = None
     rx_power: Annotated[list[str] | None, _axis("P", "Reception power (0).")] = None
     sectors: Annotated[list[str] | None, _axis("DK", "Switched sectors, for interference.")] = None
+    max_delay: Annotated[list[str] | None, _axis("HOPS", "Their delay bound (none).")] = None
     loss: Annotated[list[str] | None, _axis("P", "Chance of missing a frame.")] = None
     duplicate: Annotated[list[str] | None, _axis("P", "Chance of a second copy.")] = None
     jitter: Annotated[list[str] | None, _axis("SECONDS", "Most extra delay.")] = None

@@ -94,7 +94,7 @@ def test_a_relative_table_averages_the_ratios_of_runs_on_the_same_network():
 @pytest.mark.parametrize(
     ("baseline", "cause"),
     [
-        ({"x": 1, "network_seed": 99}, "`connected` drew another network"),
+        ({"x": 1, "network_seed": 99}, "`connected` or `max_delay` drew another network"),
         ({"x": 0}, "the value to divide by is zero"),
         ({}, "the measure is unbounded"),
     ],

@@ -40,7 +40,8 @@ def test_an_experiment_fills_every_cell_and_shows_every_printed_figure(name):
     cells = make_plan(study).cells
     check_tables(study, cells)
     report = make_report(study, Path(), [in_miniature(cell) for cell in cells])
-    assert (report.ok, report.notes) == (True, [])
+    baselines = "These take no delay bound, so their trees may exceed max_delay: ap, ai."
+    assert (report.ok, report.notes) == (True, [baselines] * (name == "li2009-delay"))
     assert len(report.tables) == len(study.tables)
     for filled in report.tables:
         assert all(cell.estimate for cell in filled.cells)
@@ -54,7 +55,7 @@ def test_reproduce_prints_ours_beside_theirs_and_shares_runs(tmp_path):
     assert status == 0
     assert re.search(r"ours +[01]\.\d\d \[.*\n *printed[ *]+0\.74[ *]+0\.86\n", out)
     assert [path.name for path in tmp_path.glob("*/*.png")] == ["figure-1.png"]
-    assert "2 runs were taken" in beamcast(*flags, "--seeds", 2, "--plots", "none").err
+    assert "4 runs were taken" in beamcast(*flags, "--seeds", 2, "--plots", "none").err
 
 
 def test_show_prints_a_file_that_study_reads(tmp_path):

@@ -10,7 +10,7 @@ from emulator.result import REASONS
 
 _GAPS: dict[Gap, str] = {
     "no-value": "the measure is unbounded in that run, or was not reported",
-    "redrawn": "`connected` drew another network for the run to divide by",
+    "redrawn": "`connected` or `max_delay` drew another network for the run to divide by",
     "zero-baseline": "the value to divide by is zero",
 }
 """The runs that are not "ok" have a note for the whole study."""
@@ -24,6 +24,7 @@ def caveats(rows: list[Row], tables: list[Filled]) -> Iterator[str]:
             yield f"These rows were made by {origin}. This is {this_origin()}."
     yield from _left_out(rows)
     yield from _unproved(rows)
+    yield from _unbounded_delay(rows)
     for number, filled in enumerate(tables, 1):
         name = f"The table {filled.table.title!r}" if filled.table.title else f"Table {number}"
         if not filled.cells:
@@ -59,6 +60,12 @@ def _left_out(rows: list[Row]) -> Iterator[str]:
 def _unproved(rows: list[Row]) -> Iterator[str]:
     if count := sum(row.trial.oracle and row.values.get("proved") == 0 for row in rows):
         yield f"In {count:,} runs the oracle proved no optimum, and `ratio` is against its bound."
+
+
+def _unbounded_delay(rows: list[Row]) -> Iterator[str]:
+    bounded = [row.trial.contestant for row in rows if row.trial.setting.max_delay is not None]
+    if names := dict.fromkeys(who.name for who in bounded if not who.keeps_delay):
+        yield f"These take no delay bound, so their trees may exceed max_delay: {', '.join(names)}."
 
 
 def _mixed_objectives(rows: list[Row], measures: list[str]) -> Iterator[str]:

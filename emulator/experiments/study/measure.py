@@ -51,6 +51,8 @@ def _measure(order: Order, scenario: Scenario, drawn: int) -> Row:
             result = run(scenario, protocol, options=options, oracle=trial.oracle, **terms)
         own = _of_run(result)
     else:
+        if who.keeps_delay:
+            options.setdefault("max_delay", trial.setting.max_delay)
         result = solve(scenario, who.name, objective=who.objective, **options, **terms)
         own = {"proved": result.proved, "bound": result.bound}
     values = {

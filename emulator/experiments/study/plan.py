@@ -99,6 +99,8 @@ def _axes(grid: Grid) -> dict[str, list[Any]]:
         raise InputError("the study has no contestants: give protocols or algorithms")
     if not axes.get("protocols") and (faults := [name for name in FAULTS if name in axes]):
         raise InputError(f"{faults[0]} affects protocols only, and this grid has none")
+    if "max_delay" in axes and "options.max_delay" in axes:
+        raise InputError("give max_delay as a setting or as an option, not both")
     return axes
 
 

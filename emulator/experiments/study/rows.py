@@ -8,6 +8,7 @@ from emulator.experiments.study.origin import Origin, this_origin
 from emulator.experiments.study.setting import Setting
 from emulator.experiments.study.sources import Source
 from emulator.experiments.study.spec import FORMAT, Scalar
+from emulator.oracle.objectives import OBJECTIVES
 from emulator.version import VERSION
 
 Status = Literal["ok", "unreached", "invalid", "unfinished", "time-limit", "timeout", "failed"]
@@ -38,6 +39,13 @@ class Contestant(Struct, frozen=True, kw_only=True):
     objective: str
     options: tuple[tuple[str, Scalar], ...] = ()
     digest: str = ""
+
+    @property
+    def keeps_delay(self) -> bool:
+        """Whether it can be given a delay bound."""
+        if self.kind == "protocol":
+            return False
+        return "max_delay" in OBJECTIVES[self.objective].algorithm(self.name).options
 
 
 class Trial(Struct, frozen=True, kw_only=True):

@@ -1,6 +1,7 @@
 """One point of a grid, and the network that it gives with a seed."""
 
 import functools
+import math
 from typing import Any
 
 from msgspec import Struct
@@ -18,7 +19,7 @@ from nodes.randomness import derive
 
 FAULTS = ("loss", "duplicate", "reorder", "jitter", "position_error")
 STEERABLE_ONLY = ("beams", "min_beamwidth", "max_beamwidth", "p_max")
-SWITCHED_ONLY = ("sector_range", "power_ratio", "interference_ratio")
+SWITCHED_ONLY = ("sector_range", "power_ratio", "interference_ratio", "max_delay")
 
 _DRAWS = 1000
 
@@ -33,6 +34,8 @@ class Setting(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
         connected: Draw the network again until the source can reach every node.
         sectors: If given, nodes have this many switched sectors on average (Li et al. 2009).
         power_ratio, interference_ratio: Their bound ratios, which set the tolerances.
+        max_delay: Their DL. The network is drawn again until some tree can keep it, and the
+            algorithms that take a delay bound are given this one.
     """
 
     nodes: int = 20
@@ -55,6 +58,7 @@ class Setting(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     sector_range: float = PAPER_RANGE
     power_ratio: float = 1.0
     interference_ratio: float = 1.0
+    max_delay: float | None = None
     loss: float = 0.0
     duplicate: float = 0.0
     reorder: float = 0.0
@@ -85,6 +89,8 @@ class Setting(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
         for name in ("power_ratio", "interference_ratio"):
             if not 1e-9 <= (ratio := getattr(self, name)) <= 1e9:
                 raise InputError(f"{name} is {ratio:g}, but must be from 1e-9 to 1e9")
+        if self.max_delay is not None and not 1 <= self.max_delay < math.inf:
+            raise InputError(f"max_delay is {self.max_delay:g}, but must be finite and at least 1")
         self.faults.validate(())
         _draw(self, 0)
 
@@ -99,28 +105,34 @@ def network(setting: Setting, seed: int) -> tuple[Scenario, int]:
         scenario, drawn = network(setting.without_faults(), seed)
         return replace(scenario, faults=setting.faults), drawn
     if setting.sectors is not None:
-        return _with_tolerances(setting, seed), seed
+        return _with_tolerances(setting, seed)
+    return _first_fit(setting, seed)
+
+
+def _first_fit(setting: Setting, seed: int) -> tuple[Scenario, int]:
     for attempt in range(_DRAWS):
         # Below 2^48, a seed survives a spreadsheet's 15 digits.
         drawn = derive(seed, "connected", str(attempt)) % 2**48 if attempt else seed
         scenario = _draw(setting, drawn)
-        if not setting.connected or _is_connected(scenario):
+        if _fits(setting, scenario):
             return scenario, drawn
-    raise InputError(f"none of {_DRAWS} networks drawn was connected; raise the density")
+    wanted = "connected" if setting.sectors is None else f"within a delay of {setting.max_delay:g}"
+    raise InputError(f"none of {_DRAWS} networks drawn was {wanted}; raise the density")
 
 
-def _with_tolerances(setting: Setting, seed: int) -> Scenario:
+def _with_tolerances(setting: Setting, seed: int) -> tuple[Scenario, int]:
     """The baselines cost two Steiner trees, so all bound ratios share those of the ratios 1, 1."""
     from emulator.oracle.interference.terms import with_bound_ratios
 
     plain = replace(setting, power_ratio=1.0, interference_ratio=1.0)
     if setting == plain:
-        return with_bound_ratios(_draw(setting, seed))
-    scenario, _ = network(plain, seed)
+        scenario, drawn = _first_fit(setting, seed)
+        return with_bound_ratios(scenario), drawn
+    scenario, drawn = network(plain, seed)
     assert scenario.tolerances
     power = setting.power_ratio * scenario.tolerances.power
     interference = setting.interference_ratio * scenario.tolerances.interference
-    return replace(scenario, tolerances=Tolerances(power, interference))
+    return replace(scenario, tolerances=Tolerances(power, interference)), drawn
 
 
 def _draw(setting: Setting, seed: int) -> Scenario:
@@ -141,6 +153,21 @@ def _draw(setting: Setting, seed: int) -> Scenario:
 
 
 _RADIO_FIELDS = (*STEERABLE_ONLY, "alpha", "p_min", "rx_power")
+
+
+def _fits(setting: Setting, scenario: Scenario) -> bool:
+    """The generator of switched sectors gives connected networks only."""
+    if setting.sectors is None:
+        return not setting.connected or _is_connected(scenario)
+    return setting.max_delay is None or _least_delay(scenario) <= setting.max_delay
+
+
+def _least_delay(scenario: Scenario) -> float:
+    from emulator.oracle.interference.auxiliary import AuxiliaryGraph
+
+    aux = AuxiliaryGraph(scenario)
+    soonest, _ = aux.digraph.shortest_paths(aux.delay)
+    return max((soonest[terminal] for terminal in aux.digraph.terminals), default=0.0)
 
 
 def _is_connected(scenario: Scenario) -> bool:

@@ -16,12 +16,14 @@ EXPERIMENTS = (
     "guo2014-fig8",
     "guo2014-fig9",
     "guo2014-fig10",
+    "guo2014-section6",
     "guo2009-table3",
     "lin-nodes",
     "lin-radius",
     "lin-destinations",
     "li2009-fig3",
     "li2009-fig4",
+    "li2009-delay",
 )
 
 
