@@ -1,6 +1,7 @@
 """`beamcast study`."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -14,7 +15,7 @@ from emulator.errors import InputError, unknown
 
 if TYPE_CHECKING:
     from emulator.experiments.study.report import Report
-    from emulator.experiments.study.spec import Study
+    from emulator.experiments.study.spec import Study, Table
 
 RESULTS = Path("results")
 _INTERRUPTED = 130
@@ -65,6 +66,50 @@ def _split(texts: Iterable[str]) -> list[str]:
 
 
 @dataclass(frozen=True)
+class TableFlags:
+    """Together they describe one table, which replaces those of the file."""
+
+    measures: Annotated[list[str] | None, _axis("NAME", "What to tabulate and plot.")] = None
+    relative_to: Annotated[
+        list[str] | None,
+        _axis("CONTESTANT|NAME=VALUE", "Divide each run by this one on the same network."),
+    ] = None
+    across: Annotated[
+        str | None, Option(metavar="NAME", help="The setting or option of the columns and x axis.")
+    ] = None
+
+    def tables(self) -> "list[Table] | None":
+        from emulator.experiments.study.spec import Table
+
+        if not (self.measures or self.relative_to or self.across):
+            return None
+        baseline: dict[str, Any] = {}
+        for text in _split(self.relative_to or ()):
+            name, _, value = text.rpartition("=")
+            if (column := _column(name or "contestant")) in baseline:
+                raise InputError(f"--relative-to has two values of {column}, but takes one")
+            baseline[column] = Path(value).name if column == "contestant" else _scalar(value)
+        across = self.across and _column(self.across)
+        return [Table(measures=_split(self.measures or ()), relative_to=baseline, across=across)]
+
+
+def _column(name: str) -> str:
+    """A setting as its flag spells it. Any other name is that of an option."""
+    from emulator.experiments.study.rows import COLUMNS, OPTION
+
+    column = name.replace("-", "_")
+    return column if column in COLUMNS else OPTION + name.removeprefix(OPTION)
+
+
+def _scalar(text: str) -> Any:
+    """A number or a truth value, if the text spells one."""
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(text)
+    return {"true": True, "false": False}.get(text.lower(), text)
+
+
+@dataclass(frozen=True)
 class RunningFlags:
     """How to carry a study out. None of these changes a row that is "ok"."""
 
@@ -87,6 +132,7 @@ class RunningFlags:
     ) -> "Report":
         """Run the study and draw its figures. Unless `as_json`, print its tables."""
         from emulator.experiments.study.runner import CSV, SUMMARY, run_study
+        from emulator.views.study.latex import save_latex
         from emulator.views.study.progress import shown_progress
         from emulator.views.study.tables import report_text
         from emulator.views.text import printable, show
@@ -109,7 +155,7 @@ class RunningFlags:
         except KeyboardInterrupt:
             show_notes(["Interrupted. The finished runs are saved; the same command resumes."])
             raise Exit(_INTERRUPTED) from None
-        files = [CSV, SUMMARY]
+        files = [CSV, SUMMARY, *(path.name for path in save_latex(report))]
         if self.plots != "none":
             from emulator.views.study.plots import save_plots
 
@@ -155,7 +201,7 @@ def study(
     time_limit: Annotated[
         float | None, Option(metavar="SECONDS", help="For the oracle or a search (60).")
     ] = None,
-    measures: Annotated[list[str] | None, _axis("NAME", "What to tabulate and plot.")] = None,
+    table: TableFlags,
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="FOLDER", help="Default: under results/.")
     ] = None,
@@ -170,9 +216,10 @@ def study(
     \b
     beamcast study --complexity
     beamcast study --protocols flood,mblm,mine.py --nodes 20,50,100 --loss 0,0.1 --seeds 20
+    beamcast study --protocols emblm,regrow --set effort=10,30,120 --relative-to emblm
     """
     from emulator.experiments.study.shipped import COMPLEXITY
-    from emulator.experiments.study.spec import Study, Table, read_study
+    from emulator.experiments.study.spec import Study, read_study
 
     path = file or (COMPLEXITY if complexity else None)
     axes: dict[str, Any] = grid.axes()
@@ -185,7 +232,7 @@ def study(
         "oracle": oracle,
         "time_limit": time_limit,
         "complexity": complexity or None,
-        "tables": [Table(measures=_split(measures))] if measures else None,
+        "tables": table.tables(),
     }
     chosen = (read_study(path) if path else Study()).overridden(
         axes, **{name: value for name, value in fields.items() if value is not None}
@@ -194,5 +241,5 @@ def study(
     report = running.carry_out(chosen, folder, reuse or (), as_json)
     if as_json:
         write_json(report.document())
-    if not report.ok:
+    if not report.ok or any(name.startswith("details.") for name in report.unmeasured):
         raise Exit(1)

@@ -1,11 +1,15 @@
 """A study becomes the runs it asks for, and a bad one is refused before anything runs."""
 
+import networkx as nx
 import pytest
 
 from emulator.errors import InputError
+from emulator.experiments.study.caveats import caveats
+from emulator.experiments.study.measure import measure
 from emulator.experiments.study.plan import make_plan
 from emulator.experiments.study.setting import Setting, network
 from emulator.experiments.study.spec import Study, read_study
+from emulator.experiments.study.vocabulary import check_measures
 from emulator.oracle.interference.terms import with_bound_ratios
 from emulator.scenario.generate import generate
 from emulator.scenario.generate_switched import generate_switched
@@ -90,6 +94,38 @@ def test_shared_baselines_give_the_tolerances_of_the_bound_ratios():
     assert network(setting, 2)[0] == with_bound_ratios(plain, 1.5, 1)
 
 
+def test_a_delay_bound_draws_again_only_where_no_tree_keeps_it_and_binds_the_algorithms():
+    def hops(scenario):
+        links = {id: [node.id for node in nodes] for id, nodes in scenario.switched.graph.items()}
+        return nx.eccentricity(nx.DiGraph(links), scenario.source)
+
+    grid = {"nodes": 15, "side": 4, "sectors": 4, "max_delay": 2, "objective": "interference"}
+    plan = make_plan(Study(grid=grid | {"algorithms": ["db-mst", "mst-b"]}, seeds=8))
+    rows = [measure(plan.order(trial)) for trial in plan.trials()]
+    redrawn = 0
+    for row in rows[:8]:
+        seed, drawn = row.trial.seed, row.values["network_seed"]
+        first, taken = (generate_switched(15, seed=s, side=4, sectors=4) for s in (seed, drawn))
+        assert network(row.trial.setting, seed)[0].nodes == taken.nodes
+        assert (drawn == seed) == (hops(first) <= 2)
+        assert row.values["depth"] <= 2
+        redrawn += drawn != seed
+    assert 0 < redrawn < 8
+    assert max(row.values["depth"] for row in rows[8:]) > 2
+    assert list(caveats(rows, [])) == [
+        "These take no delay bound, so their trees may exceed max_delay: mst-b."
+    ]
+
+
+def test_every_measure_of_a_run_may_be_asked_for():
+    grid = {"nodes": 5, "side": 2, "sectors": 3, "loss": 0.1, "protocols": ["mst-b", "regrow"]}
+    plan = make_plan(Study(grid=grid | {"algorithms": "mblm"}, oracle=True))
+    names = {name for cell in plan.cells for name in measure(plan.order(cell)).values}
+    assert {"cost", "ratio", "link.bytes", "regrowth.rounds", "details.mu_prime"} <= names
+    for name in names:
+        check_measures([name], plan.cells)
+
+
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [
@@ -112,6 +148,19 @@ def test_shared_baselines_give_the_tolerances_of_the_bound_ratios():
         ("--protocols flood --workers 0", "workers is 0"),
         ("--protocols flood --plots gif", "unknown format 'gif'"),
         ("--complexity --nodes 20", "at least two sizes"),
+        ("--protocols flood --measures depth,lifetme", "did you mean 'lifetime'"),
+        ("--protocols flood --measures construction.byte", "did you mean 'bytes'"),
+        ("--protocols flood --measures constrution.rounds", "did you mean 'construction'"),
+        ("--protocols flood --measures ratio", "'ratio' needs --oracle"),
+        ("--algorithms mblm --measures data.bytes,cost", "'data.bytes' needs a protocol"),
+        ("--protocols flood --relative-to mblm", "no such run for flood"),
+        ("--protocols flood,mblm --relative-to flood,mblm", "two values of contestant"),
+        ("--protocols flood --relative-to beam=1", "did you mean 'beams'"),
+        ("--protocols regrow --set effort=1,2 --across efort", "did you mean 'effort'"),
+        ("--protocols flood,regrow --set effort=1,2 --relative-to regrow", "options.effort=1"),
+        ("--protocols flood --max-delay 3", "max_delay means nothing without sectors"),
+        ("--protocols flood --sectors 4 --max-delay 0", "max_delay is 0"),
+        ("--protocols flood --sectors 4 --max-delay 3 --set max_delay=3", "not both"),
     ],
 )
 def test_bad_flags_are_refused_before_a_folder_is_made(tmp_path, flags, cause):
@@ -136,6 +185,7 @@ TABLE = GRID + '[[table]]\nmeasures = ["lifetime"]\n'
         (GRID + "node = 5", "did you mean 'nodes'"),
         (GRID + "nodes = []", "nodes has no values"),
         (GRID + "nodes = 2.5", "nodes is 2.5"),
+        (GRID + '[[table]]\nmeasures = ["power"]', "did you mean 'total_power'"),
         (TABLE + 'across = "beam"', "did you mean 'beams'"),
         (TABLE + "relative_to = { beams = 1 }", "the grid has no such run"),
         (TABLE + "printed = [{ mean = [1, 2] }]", "list of printed figures"),

@@ -34,10 +34,19 @@ def caveats(rows: list[Row], tables: list[Filled]) -> Iterator[str]:
                 yield f"{name} leaves out {count:,} of its values: {cause}."
     asked = dict.fromkeys(name for filled in tables for name in filled.table.measures)
     yield from _mixed_objectives(rows, [name for name in _JUDGED if name in asked])
-    measured = dict.fromkeys(name for row in rows for name in row.values)
-    for name in asked:
-        if measured and name not in measured and name != "seconds":
-            yield f"No run has a value for it: {unknown('measure', name, measured)}"
+    for name in unmeasured(rows, tables):
+        yield f"No run has a value for it: {unknown('measure', name, _measured(rows))}"
+
+
+def unmeasured(rows: list[Row], tables: list[Filled]) -> list[str]:
+    """The measures that a table asks for, and that no run has although some ran."""
+    measured = _measured(rows)
+    asked = dict.fromkeys(name for filled in tables for name in filled.table.measures)
+    return [name for name in asked if measured and name not in measured and name != "seconds"]
+
+
+def _measured(rows: list[Row]) -> dict[str, None]:
+    return dict.fromkeys(name for row in rows for name in row.values)
 
 
 def _left_out(rows: list[Row]) -> Iterator[str]:

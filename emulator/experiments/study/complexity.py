@@ -55,6 +55,7 @@ class Claim(Struct, frozen=True):
 
     Attributes:
         first, last: The mean quantity for each arc or node, at the smallest and the largest size.
+        ends: Those two sizes. They are the study's, unless no run there gave a complete tree.
     """
 
     at: dict[str, Any]
@@ -65,6 +66,7 @@ class Claim(Struct, frozen=True):
     first: float
     last: float
     verdict: Verdict
+    ends: tuple[Size, Size]
 
 
 class Complexity(Struct, frozen=True):
@@ -144,8 +146,7 @@ def _claim(growth: Growth, against: str) -> Claim:
         verdict = "supported"
     elif exponent and exponent.low is not None and exponent.low > LINEAR:
         verdict = "contradicted"
-    first, last = (
-        size.estimate.mean / (getattr(size, against) or 1)
-        for size in (growth.sizes[0], growth.sizes[-1])
-    )
-    return Claim(growth.at, growth.phase, growth.quantity, against, exponent, first, last, verdict)
+    ends = growth.sizes[0], growth.sizes[-1]
+    first, last = (size.estimate.mean / (getattr(size, against) or 1) for size in ends)
+    what = growth.at, growth.phase, growth.quantity
+    return Claim(*what, against, exponent, first, last, verdict, ends)

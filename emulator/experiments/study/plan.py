@@ -13,7 +13,7 @@ from msgspec.structs import replace
 
 from emulator.errors import InputError, unknown
 from emulator.experiments.study.origin import this_origin
-from emulator.experiments.study.rows import Contestant, Order, Trial
+from emulator.experiments.study.rows import OPTION, Contestant, Order, Trial
 from emulator.experiments.study.setting import FAULTS, Setting
 from emulator.experiments.study.sources import Source, installed_digest, snapshot, unpacked
 from emulator.experiments.study.spec import Grid, Scalar, Study, listed
@@ -22,7 +22,6 @@ from emulator.oracle.objectives import find_objective
 
 MOST_TRIALS = 1_000_000
 
-_OPTION = "options."
 _KEYS = ("protocols", "algorithms", "objective", *Setting.__struct_fields__)
 _SETTING_TYPES = {field.name: field.type for field in msgspec.structs.fields(Setting)}
 _ALGORITHM_OPTIONS = {"max_hops": int, "max_delay": float, "iterations": int, "solver": str}
@@ -91,7 +90,7 @@ def _trial(study: Study, who: Contestant, setting: Setting) -> Trial:
 def _axes(grid: Grid) -> dict[str, list[Any]]:
     axes = {name: listed(values) for name, values in grid.items()}
     for name, values in axes.items():
-        if name not in _KEYS and not name.startswith(_OPTION):
+        if name not in _KEYS and not name.startswith(OPTION):
             raise InputError(unknown("setting", name, _KEYS))
         if not values and name not in ("protocols", "algorithms"):
             raise InputError(f"{name} has no values")
@@ -135,7 +134,7 @@ def _settings(axes: dict[str, list[Any]]) -> Iterator[Setting]:
 
 def _contestants(axes: dict[str, list[Any]], sources: dict[str, Source]) -> list[Contestant]:
     """Each protocol and algorithm, with every combination of the options that it takes."""
-    options = {k.removeprefix(_OPTION): v for k, v in sorted(axes.items()) if k.startswith(_OPTION)}
+    options = {k.removeprefix(OPTION): v for k, v in sorted(axes.items()) if k.startswith(OPTION)}
     found: list[Contestant] = []
     for name in axes.get("protocols", ()):
         found += _protocol(_typed("a protocol", name, str), options, sources)

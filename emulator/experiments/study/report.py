@@ -9,15 +9,13 @@ import msgspec
 from msgspec import Struct
 from msgspec.structs import asdict
 
-from emulator.experiments.study.caveats import caveats
+from emulator.experiments.study.caveats import caveats, unmeasured
 from emulator.experiments.study.complexity import Complexity, complexity
 from emulator.experiments.study.export import record
 from emulator.experiments.study.rows import Row
 from emulator.experiments.study.spec import FORMAT, Study, Table
 from emulator.experiments.study.tables import Filled, fill
 from emulator.version import VERSION
-
-_USUAL = ("lifetime", "total_power", "interference", "cost", "ratio", "transmissions", "receptions")
 
 
 class Report(Struct, frozen=True, kw_only=True):
@@ -46,6 +44,11 @@ class Report(Struct, frozen=True, kw_only=True):
         """Whether every run gave a valid tree that reaches every destination."""
         return set(self.statuses) == {"ok"}
 
+    @property
+    def unmeasured(self) -> list[str]:
+        """The measures that a table asks for, and that no run has."""
+        return unmeasured(self.rows, self.tables)
+
     def document(self) -> dict[str, Any]:
         """For JSON. Wall-clock times are under `timing`, and nowhere else."""
         rows = [record(row) for row in self.rows]
@@ -73,10 +76,7 @@ class Report(Struct, frozen=True, kw_only=True):
 
 
 def make_report(study: Study, folder: Path, rows: list[Row]) -> Report:
-    measured = dict.fromkeys(name for row in rows for name in row.values)
-    tables = study.tables
-    if not tables and not study.complexity:
-        tables = [Table(measures=[name for name in _USUAL if name in measured] or ["lifetime"])]
+    tables = study.tables or [Table()] * (not study.complexity)
     filled = [fill(table, rows) for table in tables]
     return Report(
         version=rows[0].version if rows else VERSION,

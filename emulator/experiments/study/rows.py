@@ -65,12 +65,17 @@ class Trial(Struct, frozen=True, kw_only=True):
             "kind": who.kind,
             "objective": who.objective,
             "options": " ".join(f"{name}={value}" for name, value in who.options),
+            **{OPTION + name: value for name, value in who.options},
             **self.setting.columns(),
             "seed": self.seed,
         }
 
 
-COLUMNS = ("contestant", "kind", "objective", "options", *Setting.__struct_fields__, "seed")
+CONTESTANT = ("contestant", "kind", "objective", "options")
+COLUMNS = (*CONTESTANT, *Setting.__struct_fields__, "seed")
+"""Those that every trial has."""
+OPTION = "options."
+"""Begins the name of an option's own column, and of its axis in a grid."""
 
 
 class Order(Struct, frozen=True):

@@ -49,6 +49,7 @@ class Table(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     """Means over seeds, with a line for each combination of the settings that vary.
 
     Attributes:
+        measures: What to average. The default is the usual ones that the runs have.
         where: Take only these rows.
         relative_to: Divide each run by the run on the same network that has these values instead.
         equals: Give the share of runs in which the measure has this value, not its mean.
@@ -57,7 +58,7 @@ class Table(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     """
 
     title: str = ""
-    measures: Annotated[list[str], Meta(min_length=1)]
+    measures: list[str] = []
     where: Selection = {}
     relative_to: dict[str, Scalar] = {}
     equals: float | None = None
@@ -65,6 +66,11 @@ class Table(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     panels: list[str] | None = None
     show: Literal["both", "table", "plot"] = "both"
     printed: list[Printed] = []
+
+    @property
+    def name(self) -> str:
+        """For messages."""
+        return f"table {self.title!r}" if self.title else "the table"
 
 
 class Study(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):

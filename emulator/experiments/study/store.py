@@ -16,7 +16,7 @@ from msgspec import Struct
 from emulator.errors import InputError
 from emulator.experiments.study.origin import Origin, this_origin
 from emulator.experiments.study.plan import Plan
-from emulator.experiments.study.rows import Row, Trial
+from emulator.experiments.study.rows import COLUMNS, Row, Trial
 from emulator.experiments.study.spec import FORMAT
 
 MANIFEST = "study.json"
@@ -132,7 +132,7 @@ def _lock(file: BinaryIO, folder: Path) -> None:
 def _manifest(plan: Plan) -> Manifest:
     grid: dict[str, dict[Any, None]] = {"seeds": {len(plan.seeds): None}}
     for cell in plan.cells:
-        columns = cell.columns()
+        columns = {name: value for name, value in cell.columns().items() if name in COLUMNS}
         columns["first_seed"] = columns.pop("seed")
         columns |= {"oracle": cell.oracle, "time_limit": cell.time_limit}
         if cell.contestant.digest:

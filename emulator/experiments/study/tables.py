@@ -6,22 +6,23 @@ the number of runs it was meant to have, so that a view can show what was left o
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any, Literal
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from emulator.errors import InputError, unknown
-from emulator.experiments.study.rows import COLUMNS, Row, Trial
-from emulator.experiments.study.spec import Printed, Selection, Study, Table, listed
+from emulator.experiments.study.pairing import Columns, baselines, key_of, selects, value_of
+from emulator.experiments.study.rows import COLUMNS, OPTION, Row, Trial
+from emulator.experiments.study.spec import Printed, Study, Table, listed
 from emulator.experiments.study.statistics import Estimate, could_be_equal, mean_of, share_of
+from emulator.experiments.study.vocabulary import USUAL, check_measures
 
 _ROUNDING = 0.005
 """The papers print two decimals."""
 _NAMING = ("kind", "objective")
 """Shown only where two contestants could not be told apart without them."""
-
-Columns = Mapping[str, Any]
 
 Gap = Literal["not-ok", "no-value", "redrawn", "zero-baseline"]
 """Why a run gives its cell no value."""
@@ -37,13 +38,18 @@ class Comparison(Struct, frozen=True):
 
 
 class Cell(Struct, frozen=True):
-    """One measure at one point. `estimate` is None if none of its `runs` gave a value."""
+    """One measure at one point. `estimate` is None if none of its `runs` gave a value.
+
+    Attributes:
+        lacking: How many runs it leaves out. A measure that does not apply lacks none.
+    """
 
     at: dict[str, Any]
     measure: str
     runs: int
     estimate: Estimate | None
     printed: Comparison | None = None
+    lacking: int = 0
 
 
 class Filled(Struct, frozen=True):
@@ -58,14 +64,6 @@ class Filled(Struct, frozen=True):
     axes: list[str]
     cells: list[Cell]
     gaps: dict[Gap, int] = {}
-
-
-def selects(selection: Selection, columns: Columns) -> bool:
-    return all(columns[name] in map(_value, listed(wanted)) for name, wanted in selection.items())
-
-
-def _value(written: Any) -> Any:
-    return None if written == "none" else written
 
 
 def varying(points: Sequence[Columns]) -> list[str]:
@@ -83,26 +81,29 @@ def varying(points: Sequence[Columns]) -> list[str]:
 
 
 def check_tables(study: Study, cells: Sequence[Trial]) -> None:
-    """Refuse a table that names no column, or divides by runs that the study does not make."""
+    """Refuse a table that names no measure or column, or divides by runs that are not made."""
+    check_measures([name for table in study.tables for name in table.measures or USUAL], cells)
     points = [cell.columns() for cell in cells]
+    known = dict.fromkeys(name for point in points for name in point)
     for table in study.tables:
         names = [*table.where, *table.relative_to, *(table.panels or ())]
         names += [name for printed in table.printed for name in printed.at if name != "measure"]
         for name in [*names, *([table.across] if table.across else [])]:
-            if name not in COLUMNS:
-                raise InputError(f"table {table.title!r}: {unknown('column', name, COLUMNS)}")
+            if name not in known:
+                raise InputError(f"{table.name}: {_unknown_column(name, known)}")
         if "seed" in table.relative_to or "seed" in table.where:
-            raise InputError(f"table {table.title!r}: a table takes every seed")
+            raise InputError(f"{table.name}: a table takes every seed")
         for printed in table.printed:
             _check_printed(table, printed)
-        made = {_key(point) for point in points}
-        for point in points:
-            if selects(table.where, point) and _key(_baseline(table, point)) not in made:
-                wanted = ", ".join(f"{name} = {v!r}" for name, v in table.relative_to.items())
-                raise InputError(
-                    f"table {table.title!r} is relative to {wanted}, but the grid has no such run"
-                    f" for {point['contestant']} with the other settings the same"
-                )
+        if table.relative_to:
+            baselines(table, points)
+
+
+def _unknown_column(name: str, known: Collection[str]) -> str:
+    if OPTION + name in known:
+        return f"the column of that option is {OPTION + name!r}"
+    plain = [column.removeprefix(OPTION) for column in known]
+    return unknown("setting or option", name.removeprefix(OPTION), plain)
 
 
 def _check_printed(table: Table, printed: Printed) -> None:
@@ -110,46 +111,55 @@ def _check_printed(table: Table, printed: Printed) -> None:
     for figures in (printed.mean, printed.variance):
         if isinstance(figures, list) and (table.across not in printed.at or len(figures) != places):
             raise InputError(
-                f"table {table.title!r}: a list of printed figures needs as many values of"
+                f"{table.name}: a list of printed figures needs as many values of"
                 f" {table.across or 'the column in `across`'} in its `at`"
             )
-
-
-def _key(columns: Columns) -> tuple[Any, ...]:
-    return tuple(columns[name] for name in COLUMNS)
-
-
-def _baseline(table: Table, columns: Columns) -> Columns:
-    return {**columns, **{name: _value(value) for name, value in table.relative_to.items()}}
 
 
 def fill(table: Table, rows: Iterable[Row]) -> Filled:
     """The cells come in the order of the rows."""
     described = [(row.trial.columns(), row) for row in rows]
-    by_key = {_key(columns): row for columns, row in described}
+    by_key = {(key_of(columns), row.trial.seed): row for columns, row in described}
+    pairs = baselines(table, (columns for columns, _ in described)) if table.relative_to else {}
     chosen = [(columns, row) for columns, row in described if selects(table.where, columns)]
-    axes = varying([columns for columns, _ in chosen])
-    if table.across and table.across not in axes:
-        axes.append(table.across)
+    varied = varying([columns for columns, _ in chosen])
+    axes = _axes(table, varied, [columns for columns, _ in chosen])
     groups: dict[tuple[Any, ...], list[tuple[Columns, Row]]] = {}
     for columns, row in chosen:
-        groups.setdefault(tuple(columns[name] for name in axes), []).append((columns, row))
+        groups.setdefault(tuple(map(columns.get, axes)), []).append((columns, row))
+
+    def value(columns: Columns, row: Row, measure: str) -> float | Gap:
+        if not table.relative_to:
+            return _measured(row, measure)
+        return _ratio(row, by_key.get((pairs[key_of(columns)], row.trial.seed)), measure)
+
     cells, gaps = [], Counter[Gap]()
-    for measure in table.measures:
-        for point, members in groups.items():
-            sample = [
-                _ratio(row, by_key.get(_key(_baseline(table, columns))), measure)
-                if table.relative_to
-                else _measured(row, measure)
-                for columns, row in members
-            ]
-            estimate = _estimate(table, [value for value in sample if not isinstance(value, str)])
-            causes: list[Gap] = [value for value in sample if isinstance(value, str)]
-            gaps.update(cause for cause in causes if estimate or cause != "no-value")
-            printed = _compare(table, {**members[0][0], "measure": measure}, estimate)
-            at = dict(zip(axes, point, strict=True))
-            cells.append(Cell(at, measure, len(members), estimate, printed))
+    for measure in table.measures or USUAL:
+        for members in groups.values():
+            sample = [value(columns, row, measure) for columns, row in members]
+            estimate = _estimate(table, [each for each in sample if not isinstance(each, str)])
+            causes: list[Gap] = [each for each in sample if isinstance(each, str)]
+            gaps.update(lacking := [cause for cause in causes if estimate or cause != "no-value"])
+            first = members[0][0]
+            printed = _compare(table, {**first, "measure": measure}, estimate)
+            at = {name: first.get(name) for name in (*varied, *axes)}
+            cells.append(Cell(at, measure, len(members), estimate, printed, len(lacking)))
+    if not table.measures:  # Again, with those of the usual measures that have values.
+        found = [*dict.fromkeys(cell.measure for cell in cells if cell.estimate)] or [USUAL[0]]
+        return fill(replace(table, measures=found), (row for _, row in described))
     return Filled(table, axes, cells, dict(gaps))
+
+
+def _axes(table: Table, varied: list[str], points: Sequence[Columns]) -> list[str]:
+    """Each option that varies is an axis of its own, unless the table names `options` whole."""
+    axes = list(varied)
+    if "options" in axes and "options" not in (table.across, *(table.panels or ())):
+        names = dict.fromkeys(n for point in points for n in point if n.startswith(OPTION))
+        place = axes.index("options")
+        axes[place : place + 1] = [n for n in names if len({p.get(n) for p in points}) > 1]
+    if table.across and table.across not in axes:
+        axes.append(table.across)
+    return axes
 
 
 def _measured(row: Row | None, measure: str) -> float | Gap:
@@ -188,7 +198,7 @@ def _compare(table: Table, columns: Columns, ours: Estimate | None) -> Compariso
             return figures
         assert table.across
         return figures[
-            [*map(_value, listed(printed.at[table.across]))].index(columns[table.across])
+            [*map(value_of, listed(printed.at[table.across]))].index(columns.get(table.across))
         ]
 
     mean, variance, count = here(printed.mean), here(printed.variance), printed.networks

@@ -13,12 +13,13 @@ from matplotlib.ticker import LogLocator, NullLocator
 
 from emulator.experiments.study.complexity import QUANTITIES, STEP, TOTAL, Complexity, Growth
 from emulator.experiments.study.report import Report
+from emulator.experiments.study.rows import CONTESTANT, OPTION
 from emulator.experiments.study.statistics import Estimate
 from emulator.experiments.study.tables import Cell, Filled
 from emulator.views.plots.files import rendering, save_figure
 from emulator.views.plots.style import GREY, INK
 from emulator.views.study.sheet import Sheet
-from emulator.views.study.words import label_of, name_of, protocol_of, regime_of, text_of
+from emulator.views.study.words import label_of, name_of, protocol_of, regime_of, text_of, title_of
 from emulator.views.text import printable
 
 _STYLE: Any = {
@@ -35,7 +36,6 @@ _STYLE: Any = {
 _DPI = 130
 _MOST_PANELS = 24
 _MOST_TICKS = 10
-_CONTESTANT = ("contestant", "kind", "objective", "options")
 
 T = TypeVar("T")
 
@@ -44,16 +44,17 @@ def save_plots(report: Report, format: str = "png") -> list[Path]:
     """Write the figures into the study's folder."""
     paths = []
     with rendering(), matplotlib.rc_context(_STYLE):
-        for name, figure in _figures(report):
+        for name, figure in figures(report):
             paths.append(path := report.folder / f"{name}.{format}")
             save_figure(figure, path, _DPI)
     return paths
 
 
-def _figures(report: Report) -> Iterator[tuple[str, Figure]]:
+def figures(report: Report) -> Iterator[tuple[str, Figure]]:
+    """Each with the name of its file."""
     drawn = [filled for filled in report.tables if filled.table.show != "table"]
-    figures = (figure for filled in drawn for figure in _table_figures(filled, report.title))
-    for number, figure in enumerate(figures, 1):
+    pages = (figure for filled in drawn for figure in _table_figures(filled, report.title))
+    for number, figure in enumerate(pages, 1):
         yield f"figure-{number}", figure
     if report.complexity and report.complexity.growth:
         yield from _complexity_figures(report.complexity)
@@ -69,10 +70,8 @@ def _grouped(items: Iterable[T], key: Callable[[T], str]) -> dict[str, list[T]]:
 def _table_figures(filled: Filled, title: str) -> Iterator[Figure]:
     """A panel for each measure. Unless the table says otherwise, a series is a contestant."""
     table, cells = filled.table, [cell for cell in filled.cells if cell.estimate]
-    settings = [name for name in filled.axes if name not in _CONTESTANT]
-    across = table.across or max(
-        settings, key=lambda name: len({cell.at[name] for cell in cells}), default=None
-    )
+    settings = [n for n in filled.axes if n not in CONTESTANT and not n.startswith(OPTION)]
+    across = table.across or _widest_axis(filled, settings, cells)
     facets = table.panels
     if facets is None:
         facets = settings if len(settings) < len(filled.axes) else []
@@ -86,7 +85,7 @@ def _table_figures(filled: Filled, title: str) -> Iterator[Figure]:
     panels = [own for group in by_measure for own in _grouped(group, label(facets)).items()]
     abreast = len(_grouped(cells, label(facets))) if facets else len(panels)
     columns = 2 if abreast == 4 else min(abreast, 3)
-    heading = "\n".join(printable(text) for text in (title, table.title) if text)
+    heading = "\n".join(printable(text) for text in (title, title_of(table)) if text)
     for start in range(0, len(panels), _MOST_PANELS):
         page = panels[start : start + _MOST_PANELS]
         sheet = Sheet(heading, len(page), columns)
@@ -101,6 +100,20 @@ def _table_figures(filled: Filled, title: str) -> Iterator[Figure]:
         yield sheet.finished()
 
 
+def _widest_axis(filled: Filled, settings: list[str], cells: list[Cell]) -> str | None:
+    """The setting or the numeric option that has the most values."""
+    counts = {name: len({cell.at[name] for cell in cells}) for name in settings}
+    for name in filled.axes:
+        values = {cell.at[name] for cell in cells} - {None}
+        if name.startswith(OPTION) and len(values) > 1 and _are_numbers(values):
+            counts[name] = len(values)
+    return max(counts, key=counts.__getitem__, default=None)
+
+
+def _are_numbers(values: Iterable[Any]) -> bool:
+    return all(type(value) in (int, float) for value in values)
+
+
 def _panel(sheet: Sheet, axes: Axes, series: dict[str, list[Cell]], across: str | None) -> None:
     if across is None:  # Nothing varies but the contestant.
         for place, (label, (cell,)) in enumerate(series.items()):
@@ -108,8 +121,13 @@ def _panel(sheet: Sheet, axes: Axes, series: dict[str, list[Cell]], across: str 
             sheet.series(axes, label, [(place, cell.estimate)])
         axes.set(xticks=[], xlim=(-0.5, len(series) - 0.5))
         return
+    for label, (cell, *_) in list(series.items()):
+        if across.startswith(OPTION) and cell.at[across] is None:  # It does not take the option.
+            assert cell.estimate
+            sheet.level(axes, label, cell.estimate)
+            del series[label]
     values = list(dict.fromkeys(cell.at[across] for own in series.values() for cell in own))
-    numeric = all(type(value) in (int, float) for value in values)
+    numeric = bool(values) and _are_numbers(values)
     place_of = {value: value if numeric else place for place, value in enumerate(values)}
     for label, own in series.items():
         own.sort(key=lambda cell: place_of[cell.at[across]])

@@ -42,8 +42,7 @@ class Sheet:
         self, axes: Axes, label: str, points: Sequence[tuple[float, Estimate]], joined: bool = True
     ) -> str:
         """Draw means with their intervals, and return their colour."""
-        number = self._numbers.setdefault(label, len(self._numbers))
-        colour = _COLOURS[number % len(_COLOURS)]
+        colour, marker = self._look(label)
         below = [0 if e.low is None else e.mean - e.low for _, e in points]
         above = [0 if e.high is None else e.high - e.mean for _, e in points]
         drawn = axes.errorbar(
@@ -53,12 +52,23 @@ class Sheet:
             color=colour,
             linestyle="-" if joined else "none",
             elinewidth=0.7,
-            marker=_MARKERS[number % len(_MARKERS)],
+            marker=marker,
             markerfacecolor="none",  # Equal series must not hide each other.
         )
         if label:
             self._keys.setdefault(label, drawn.lines[0])
         return colour
+
+    def level(self, axes: Axes, label: str, estimate: Estimate) -> None:
+        """Draw a mean that does not depend on the x axis as a line, and its interval as a band."""
+        colour, _ = self._look(label)
+        self._keys.setdefault(label, axes.axhline(estimate.mean, color=colour, linestyle="--"))
+        if estimate.low is not None and estimate.high is not None:
+            axes.axhspan(estimate.low, estimate.high, color=colour, alpha=0.1, linewidth=0)
+
+    def _look(self, label: str) -> tuple[str, str]:
+        number = self._numbers.setdefault(label, len(self._numbers))
+        return _COLOURS[number % len(_COLOURS)], _MARKERS[number % len(_MARKERS)]
 
     def finished(self) -> Figure:
         """Size the figure around its panels, its title and its legend."""

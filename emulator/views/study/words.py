@@ -4,6 +4,9 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from emulator.experiments.study.pairing import value_of
+from emulator.experiments.study.rows import CONTESTANT, OPTION
+from emulator.experiments.study.spec import Table
 from emulator.experiments.study.statistics import Estimate
 from emulator.views.text import printable
 
@@ -14,12 +17,12 @@ _NAMES = {
     "details.mu": "mu",
     "details.mu_prime": "mu'",
 }
-_SELF_EXPLAINING = ("contestant", "kind", "objective", "options", "layout")
+_SELF_EXPLAINING = (*CONTESTANT, "layout")
 
 
 def name_of(column: str) -> str:
     """A setting or a measure, by the papers' symbol if it has a well-known one."""
-    return printable(_NAMES.get(column, column.removeprefix("details.")))
+    return printable(_NAMES.get(column, column.removeprefix("details.").removeprefix(OPTION)))
 
 
 def text_of(column: str, value: Any) -> str:
@@ -36,8 +39,18 @@ def label_of(at: Mapping[str, Any]) -> str:
         if column in _SELF_EXPLAINING
         else f"{name_of(column)} = {text_of(column, value)}"
         for column, value in at.items()
+        if value is not None or not column.startswith(OPTION)
     )
     return ", ".join(filter(None, parts))
+
+
+def title_of(table: Table) -> str:
+    """Its own title, or else what its figures are divided by."""
+    if table.title or not table.relative_to:
+        return printable(table.title)
+    what = name_of(table.measures[0]) if len(table.measures) == 1 else "Each measure"
+    baseline = label_of({name: value_of(value) for name, value in table.relative_to.items()})
+    return f"{what} relative to {baseline} on the same network"
 
 
 def protocol_of(at: Mapping[str, Any]) -> str:

@@ -1,0 +1,66 @@
+"""The measures that a table may ask for, so that a wrong name is refused before anything runs."""
+
+from collections.abc import Iterator, Sequence
+
+from emulator.errors import InputError, unknown
+from emulator.experiments.study.measure import COUNTERS
+from emulator.experiments.study.rows import Trial
+from nodes.messages import Message
+
+USUAL = ("lifetime", "total_power", "interference", "cost", "ratio", "transmissions", "receptions")
+"""Those of a table that names none."""
+
+_OF_ANY_RUN = (
+    *("lifetime", "bottleneck_weight", "total_power", "depth", "seconds"),
+    *("destinations", "unreached", "network_seed"),
+)
+_OF_A_PHASE = (*COUNTERS, "rounds")
+_NEEDS = {
+    **dict.fromkeys(("interference", "cost"), "--sectors"),
+    **dict.fromkeys((*_OF_A_PHASE, "arcs", "virtual_time"), "a protocol"),
+    **dict.fromkeys(("proved", "bound"), "an algorithm or --oracle"),
+    "ratio": "--oracle",
+}
+
+
+def check_measures(names: Sequence[str], cells: Sequence[Trial]) -> None:
+    """Refuse an unknown name, and a study in which no run could give any of these measures.
+
+    Only its runs can tell which `details` a contestant reports.
+    """
+    needs = [_need(name, cells) for name in names]
+    if names and not {None, *_offered(cells)}.intersection(needs):
+        raise InputError(f"the measure {names[0]!r} needs {needs[0]}")
+
+
+def _need(name: str, cells: Sequence[Trial]) -> str | None:
+    phase, _, counter = name.rpartition(".")
+    if name in _OF_ANY_RUN or name.startswith("details."):
+        return None
+    if name in _NEEDS:
+        return _NEEDS[name]
+    if not phase:
+        raise InputError(unknown("measure", name, [*_OF_ANY_RUN, *_NEEDS]))
+    if counter not in _OF_A_PHASE:
+        raise InputError(f"{name}: {unknown('measure of a phase', counter, _OF_A_PHASE)}")
+    # A user's protocol may count rounds under any heading, with or without messages.
+    is_free = counter == "rounds" and any(cell.contestant.digest for cell in cells)
+    if not is_free and phase not in (phases := sorted({"link", *_phases(Message)})):
+        raise InputError(f"{name}: {unknown('phase', phase, phases)}")
+    return _NEEDS[counter]
+
+
+def _phases(kind: type[Message]) -> Iterator[str]:
+    """Those of every message that is loaded. Planning a study loads its protocols."""
+    yield kind.phase
+    for subclass in kind.__subclasses__():
+        yield from _phases(subclass)
+
+
+def _offered(cells: Sequence[Trial]) -> Iterator[str]:
+    for cell in cells:
+        yield "a protocol" if cell.contestant.kind == "protocol" else "an algorithm or --oracle"
+        if cell.oracle:
+            yield from ("--oracle", "an algorithm or --oracle")
+        if cell.setting.sectors is not None:
+            yield "--sectors"
