@@ -1,28 +1,29 @@
-"""Deliveries a second in a flood, beside other Python simulators, in one run.
+"""Deliveries a second in a flood through `emulator.run`, beside other Python simulators.
 
-    python -m benchmarks.engine [--nodes 1000] [--floods 10] [--pydistsim PYTHON]
+    python -m benchmarks.engine [--nodes 1000] [--floods 1] [--turns 15] [--pydistsim PYTHON]
 
 Every node repeats each flood once, to all its neighbours, with a delay for each link. The time is
-processor time for the whole simulation, set-up included, and the best of three. The peers are
-handed the neighbour lists; beamcast works them out from the geometry, and also sizes and counts
-every frame. PyDistSim pins its own NumPy, so it runs in an environment of its own, and it has no
+processor time for the whole call, with set-up and without imports. The simulators take turns, and
+a ratio is the median over the turns. The peers are handed the neighbour lists; beamcast gets a new
+scenario each time, works the links out from the geometry, sizes and counts every frame, and makes
+its result. PyDistSim pins its own NumPy, so it runs in an environment of its own, and it has no
 delay per link.
 """
 
 import argparse
 import asyncio
+import gc
 import json
 import random
 import subprocess
 import time
 from collections.abc import Callable
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
+from statistics import median
 
-from emulator import Scenario, generate
-from emulator.network.journal import Journal
-from emulator.network.simulation import Job, Simulated
-from emulator.network.task.tree import TreeTask
+from emulator import Scenario, generate, run
 from emulator.scenario.graph import build_graph
 from nodes import Agent, Message, Radio, on
 
@@ -53,9 +54,7 @@ def with_beamcast(scenario: Scenario, floods: int) -> int:
                     await asyncio.sleep(1)
                 self.finish()
 
-    journal = Journal(scenario)
-    Simulated().carry_out(Job(scenario, Gossip, {}, Gossip, 0, 10**9, TreeTask(scenario)), journal)
-    return journal.messages().receptions
+    return run(scenario, Gossip, oracle=False).messages.receptions
 
 
 def with_simpy(links: Links, floods: int) -> int:
@@ -109,6 +108,7 @@ def with_wsnsimpy(links: Links, floods: int) -> int:
 
 
 def rate(simulate: Callable[[], int]) -> tuple[int, float]:
+    gc.collect()  # Nobody pays for the garbage of the turn before.
     start = time.process_time()
     deliveries = simulate()
     return deliveries, deliveries / (time.process_time() - start)
@@ -117,34 +117,40 @@ def rate(simulate: Callable[[], int]) -> tuple[int, float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--nodes", type=int, default=1000)
-    parser.add_argument("--floods", type=int, default=10)
+    parser.add_argument("--floods", type=int, default=1)
+    parser.add_argument("--turns", type=int, default=15)
     parser.add_argument("--pydistsim", metavar="PYTHON", help="an interpreter that has it")
     arguments = parser.parse_args()
     floods, rng = arguments.floods, random.Random(0)
-    scenario = generate(arguments.nodes, degree=20, radio=Radio(beams=1, min_beamwidth=360))
+    network = partial(generate, arguments.nodes, degree=20, radio=Radio(beams=1, min_beamwidth=360))
     links = [
         [(int(node.id[1:]), rng.uniform(0.001, 0.002)) for node in neighbours]
-        for neighbours in build_graph(scenario).values()
+        for neighbours in build_graph(network()).values()
     ]
-    contestants = {
-        "beamcast": lambda: with_beamcast(scenario, floods),
-        "SimPy": lambda: with_simpy(links, floods),
-    }
+    peers = {"SimPy": partial(with_simpy, links, floods)}
     if find_spec("wsnsimpy"):
-        contestants["wsnsimpy"] = lambda: with_wsnsimpy(links, floods)
-    turns = [{name: rate(simulate) for name, simulate in contestants.items()} for _ in range(3)]
-    best = {name: max(turn[name] for turn in turns) for name in contestants}
-    assert len({deliveries for deliveries, _ in best.values()}) == 1, "the floods differ"
+        peers["wsnsimpy"] = partial(with_wsnsimpy, links, floods)
+
+    def turn() -> dict[str, tuple[int, float]]:
+        contestants = {"beamcast": partial(with_beamcast, network(), floods), **peers}
+        return {name: rate(simulate) for name, simulate in contestants.items()}
+
+    first = turn()  # It pays for the imports, and does not count.
+    assert len({deliveries for deliveries, _ in first.values()}) == 1, "the floods differ"
+    turns = [turn() for _ in range(arguments.turns)]
     if arguments.pydistsim:
         command = [arguments.pydistsim, str(Path(__file__).with_name("engine_pydistsim.py"))]
         done = subprocess.run(
             command, input=json.dumps(links), capture_output=True, text=True, check=True
         )
-        best["PyDistSim"] = tuple(json.loads(done.stdout.splitlines()[-1]))
-    for name, (deliveries, speed) in best.items():
-        ratio = best["beamcast"][1] / speed
+        once = tuple(json.loads(done.stdout.splitlines()[-1]))
+        turns = [each | {"PyDistSim": once} for each in turns]
+    for name, (deliveries, _) in turns[0].items():
+        speed = median(each[name][1] for each in turns)
+        ratios = [each["beamcast"][1] / each[name][1] for each in turns]
         print(
-            f"{name:10} {deliveries:9,} deliveries {speed:10,.0f} a second   beamcast x{ratio:.1f}"
+            f"{name:10} {deliveries:9,} deliveries {speed:10,.0f} a second"
+            f"   beamcast x{median(ratios):.1f} ({min(ratios):.1f} to {max(ratios):.1f})"
         )
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from emulator.experiments.study.complexity import LINEAR, QUANTITIES, Claim, Complexity, Growth
 from emulator.experiments.study.report import Report
+from emulator.experiments.study.rows import OPTION
 from emulator.experiments.study.statistics import Estimate
 from emulator.experiments.study.tables import Cell, Comparison, Filled
 from emulator.views.study.words import (
@@ -83,6 +84,8 @@ def _table(filled: Filled) -> Layout:
     for cell in filled.cells:
         at = cell.at | {"measure": name_of(cell.measure)}
         heading = text_of(across, at[across]) if across else at["measure"]
+        if across and across.startswith(OPTION) and at[across] is None:
+            heading = "not taken"
         headings[heading] = None
         lines.setdefault(tuple(at[name] for name in stubs), {})[heading] = cell
     compared = any(cell.printed for cell in filled.cells)
