@@ -3,6 +3,7 @@
 import itertools
 import math
 import random
+from functools import cache
 
 import networkx as nx
 from msgspec.structs import replace
@@ -12,6 +13,7 @@ from emulator.oracle.solver import Model, total
 from emulator.scenario.graph import build_graph
 from emulator.scenario.model import Link, Node, Scenario
 from nodes.antenna.radio import Radio
+from tests.lifetime.brute_force import cover_prices, subsets
 from tests.networks import awkward, random_radio
 
 CIRCLE = {"beams": 1, "min_beamwidth": 360, "p_max": 100}
@@ -60,76 +62,30 @@ def small(seed, antenna="any", high=6):
 
 
 def brute_force(scenario, max_hops=None):
-    """The least power over every assignment of parents, or infinity if no tree exists."""
-    others = [node.id for node in scenario.nodes if node.id != scenario.source]
-    price = _pricer(scenario)
-    choices = [
-        [v for v in scenario.by_id if v != u and price(v, (u,)) < math.inf]
-        + ([] if u in scenario.destinations else [None])
-        for u in others
-    ]
-    least = math.inf
-    for parents in itertools.product(*choices):
-        children = {}
-        for u, v in zip(others, parents, strict=True):
-            if v:
-                children.setdefault(v, []).append(u)
-        level, reached = [scenario.source], set()
-        for _ in range(max_hops or len(others)):
-            level = [u for v in level for u in children.get(v, ())]
-            reached.update(level)
-        if reached.issuperset(scenario.destinations):
-            least = min(least, sum(price(v, tuple(us)) for v, us in children.items()))
-    return least
-
-
-def _pricer(scenario):
-    """A function for the least power at which a node serves some children."""
+    """The least power over every choice of children, or infinity if no tree exists."""
     links = {(link.sender, link.receiver): link.power for link in scenario.links or ()}
-    known = {}
 
-    def price(v, children):
-        if (v, children) not in known:
-            node = scenario.by_id[v]
-            if scenario.links is not None:
-                known[v, children] = max(links.get((v, u), math.inf) for u in children)
-            else:
-                points = [
-                    complex(u.x - node.x, u.y - node.y) for u in map(scenario.by_id.get, children)
-                ]
-                known[v, children] = min(
-                    sum(
-                        _one_beam(
-                            node.radio,
-                            [p for p, b in zip(points, labels, strict=True) if b == beam],
-                        )
-                        for beam in set(labels)
-                    )
-                    for labels in itertools.product(range(node.radio.beams), repeat=len(points))
-                    if labels[0] == 0
-                )
-        return known[v, children]
+    def by_links(v, children):
+        return max((links.get((v, u), math.inf) for u in children), default=0)
 
-    return price
+    price = cover_prices(scenario) if scenario.links is None else by_links
 
+    @cache
+    def grow(waiting, outside):
+        """The least power, when the `waiting` (depth, node) have yet to choose their children."""
+        if not outside & set(scenario.destinations):
+            return 0
+        if not waiting or min(waiting)[0] == max_hops:
+            return math.inf
+        depth, v = first = min(waiting)
+        below = depth + bool(max_hops)  # Without a limit, depths need not be told apart.
+        return min(
+            power + grow(waiting - {first} | {(below, u) for u in children}, outside - children)
+            for children in subsets(outside)
+            if (power := price(v, children)) < math.inf
+        )
 
-def _one_beam(radio, points):
-    bearings = [math.degrees(math.atan2(p.imag, p.real)) for p in points if p]
-
-    def span_from(edge):
-        return max(((bearing - edge + 1e-10) % 360 for bearing in bearings), default=0) - 1e-10
-
-    if radio.sectors:
-        widths = [
-            s.width for s in radio.sectors if span_from(s.direction - s.width / 2) <= s.width + 1e-9
-        ]
-    else:
-        span = min(map(span_from, bearings), default=0)
-        widths = [max(span, radio.min_beamwidth)] if span <= radio.max_beamwidth + 1e-9 else []
-    if not widths:
-        return math.inf
-    power = max(map(abs, points)) ** radio.alpha * min(widths) / 360 + radio.overhead
-    return max(power, radio.p_min) if power <= radio.p_max * (1 + 1e-12) else math.inf
+    return grow(frozenset([(0, scenario.source)]), frozenset(scenario.by_id) - {scenario.source})
 
 
 def best_lagrangian_bound(scenario):

@@ -10,6 +10,7 @@ from emulator.scenario.generate_switched import generate_switched
 from emulator.scenario.model import LinkTraffic, Node, Scenario
 from nodes.antenna.radio import Radio, Sector, polar
 from nodes.profile import Tolerances
+from tests.lifetime.brute_force import one_beam
 
 
 def quietest(scenario, algorithm="optimal", **options):
@@ -67,6 +68,12 @@ def lattice(seed, side=4):
     return Scenario(nodes=nodes, source="n0", destinations=tuple(wanted))
 
 
+def hears(sender, beam, other):
+    """Whether `other` is inside the beam, and within the reach of the sender's radio."""
+    offset = polar(other.x - sender.x, other.y - sender.y)
+    return beam.covers(*offset) and one_beam(sender, [other]) < math.inf
+
+
 def directions(scenario):
     """Definition 1, word for word: (owner, covered ids, power, interference) of each direction."""
     found = [
@@ -75,7 +82,7 @@ def directions(scenario):
             {
                 other.id
                 for other in scenario.nodes
-                if other is not node and beam.covers(*polar(other.x - node.x, other.y - node.y))
+                if other is not node and hears(node, beam, other)
             },
             beam.power,
         )

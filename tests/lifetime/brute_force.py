@@ -5,9 +5,8 @@ from functools import cache
 from itertools import combinations
 
 
-@cache
-def best_lifetime(scenario):
-    """The longest lifetime of any tree: infinite if it spends nothing, None if there is no tree."""
+def cover_prices(scenario):
+    """A function for the least power at which a node serves a set of children."""
     nodes = scenario.by_id
 
     @cache
@@ -17,11 +16,19 @@ def best_lifetime(scenario):
             return 0.0
         if beams == 1:
             return one_beam(nodes[v], [nodes[u] for u in children])
+        first = min(children)
         return min(
-            power(v, part, 1) + power(v, children - part, beams - 1)
-            for part in subsets(children)
-            if min(children) in part
+            power(v, children - rest, 1) + power(v, rest, beams - 1)
+            for rest in subsets(children - {first})
         )
+
+    return lambda v, children: power(v, children, nodes[v].radio.beams)
+
+
+@cache
+def best_lifetime(scenario):
+    """The longest lifetime of any tree: infinite if it spends nothing, None if there is no tree."""
+    nodes, price = scenario.by_id, cover_prices(scenario)
 
     @cache
     def grow(waiting, outside):
@@ -33,10 +40,11 @@ def best_lifetime(scenario):
         reception = 0.0 if v == scenario.source else radio.rx_power
         return min(
             max(
-                (power(v, children, radio.beams) + reception) / nodes[v].energy,
+                (price(v, children) + reception) / nodes[v].energy,
                 grow(waiting - {v} | children, outside - children),
             )
             for children in subsets(outside)
+            if price(v, children) < math.inf
         )
 
     weight = grow(frozenset([scenario.source]), frozenset(nodes) - {scenario.source})
@@ -44,7 +52,16 @@ def best_lifetime(scenario):
 
 
 def subsets(items):
-    return [frozenset(c) for size in range(len(items) + 1) for c in combinations(items, size)]
+    return _subsets(frozenset(items))
+
+
+@cache
+def _subsets(items):
+    return [
+        frozenset(c)
+        for size in range(len(items) + 1)
+        for c in combinations(sorted(items, key=str), size)
+    ]
 
 
 def one_beam(sender, children):
@@ -65,5 +82,7 @@ def one_beam(sender, children):
     if not widths:
         return math.inf
     reach = max(math.hypot(*offset) for offset in offsets)
-    power = max(radio.p_min, reach**radio.alpha * min(widths) / 360 + radio.overhead)
-    return power if power <= radio.p_max * (1 + 1e-12) else math.inf
+    radiated = reach**radio.alpha * min(widths) / 360
+    if radiated > (radio.p_max - radio.overhead) * (1 + 5e-10):
+        return math.inf
+    return max(radio.p_min, radiated + radio.overhead)

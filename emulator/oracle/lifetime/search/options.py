@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nodes.antenna.radio import ANGLE_TOLERANCE, FULL_CIRCLE, POWER_TOLERANCE, Neighbour, Radio
+from nodes.antenna.radio import ANGLE_TOLERANCE, FULL_CIRCLE, Neighbour, Radio
 
 Spend = Callable[[int], None]
 """Told of work before it is done, in sets to be examined. It may raise to call the work off."""
@@ -122,9 +122,13 @@ def _beams(
 ) -> Iterator[tuple[float, int]]:
     """For each arc, its longest beam within `budget`, and the shorter ones within `spare`."""
     distances = [node.distance for node in neighbours]
-    limit = min(budget, radio.p_max * POWER_TOLERANCE)
-    for width, arc, edge in _arcs(radio, neighbours, limit, spend):
-        reach = bisect_right(distances, limit, edge, key=partial(radio.power, width=width))
+
+    def too_dear(distance: float, width: float) -> bool:
+        power = radio.power(distance, width)
+        return power > budget or not radio.affords(power)
+
+    for width, arc, edge in _arcs(radio, neighbours, too_dear, spend):
+        reach = bisect_right(distances, False, edge, key=partial(too_dear, width=width))
         mask = arc & ((1 << reach) - 1)
         longest = True
         while mask >> edge:
@@ -140,7 +144,10 @@ def _beams(
 
 
 def _arcs(
-    radio: Radio, neighbours: Sequence[Neighbour], limit: float, spend: Spend
+    radio: Radio,
+    neighbours: Sequence[Neighbour],
+    too_dear: Callable[[float, float], bool],
+    spend: Spend,
 ) -> Iterator[tuple[float, int, int]]:
     """The width of each arc, the neighbours it faces, and the one that it must reach at least.
 
@@ -164,8 +171,8 @@ def _arcs(
             if span > radio.max_beamwidth + ANGLE_TOLERANCE:
                 break
             width = min(max(span, radio.min_beamwidth), radio.max_beamwidth)
-            if radio.power(neighbours[left].distance, width) > limit:
+            if too_dear(neighbours[left].distance, width):
                 break
             arc |= 1 << right
-            if right <= left or radio.power(neighbours[right].distance, width) <= limit:
+            if right <= left or not too_dear(neighbours[right].distance, width):
                 yield width, arc, max(left, right)
