@@ -3,13 +3,17 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-mosquitto lint bench picture topologies
+.PHONY: demo test test-lowest test-mosquitto lint bench picture topologies
 
 demo: $(VENV)/.base
 	$(BIN)/beamcast run topologies/paper-20.json
 
 test: $(VENV)/.test
 	$(BIN)/pytest -q -n auto --dist worksteal -m "not mosquitto"
+
+# The same tests, in an environment of their own with every dependency at its declared lower bound.
+test-lowest:
+	$(MAKE) test VENV=$(VENV)-lowest LOWEST=yes
 
 test-mosquitto: $(VENV)/.test
 	$(BIN)/pytest -q -m mosquitto
@@ -41,5 +45,6 @@ $(VENV)/.base: pyproject.toml | $(BIN)/pip
 	touch $@
 
 $(VENV)/.%: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check -e ".[$*]"
+	$(if $(LOWEST),$(BIN)/python .ci/lowest.py > $(VENV)/lowest.txt)
+	$(BIN)/pip install --quiet --disable-pip-version-check $(if $(LOWEST),-c $(VENV)/lowest.txt) -e ".[$*]"
 	touch $@

@@ -34,6 +34,7 @@ PROTOCOLS = {
     "energy": ("bip",),
     "interference": ("mst-b",),
 }
+SIZES = (3, 4, 4, 4, 5, 5, 5, 5, 6, 6, 6, 6, 6, 7, 7, 8)
 EXACT, BY_MILP = 2e-9, 1e-6
 """The relative error allowed, as docs/oracle.md promises, with room for the brute force's own."""
 
@@ -53,7 +54,7 @@ class Instance:
 
 
 def draw(objective: str, rng: random.Random) -> Instance:
-    scenario = hard_network(rng, rng.choice([3, 4, 5, 6, 6, 7, 7, 8]), objective == "interference")
+    scenario = hard_network(rng, rng.choice(SIZES), objective == "interference")
     if objective == "lifetime":
         return Instance(objective, scenario, best_lifetime.__wrapped__(scenario))
     options: dict[str, Any] = {}
