@@ -121,6 +121,37 @@ class Books(Struct, frozen=True):
     left: float
 
 
+class Stream(Struct, frozen=True, kw_only=True):
+    """What became of a stream. Its times are seconds, and those of moments are on the run's clock.
+
+    Attributes:
+        lived: From its start to its end.
+        delivered: The share of all destination-seconds that were served.
+        deliverable: The share in which a path of two-way links existed.
+        trees: How many trees the source completed.
+        energy: The books of each battery.
+        started: When it began to flow. None if it never did.
+        complete: For how long every destination was served. This is what the oracle bounds.
+        outages: How often a destination was without the stream, however briefly.
+        repairs: How often a node that had lost the stream found itself a new parent.
+        handovers: How often a node changed its parent before it lost the stream.
+        deaths: When each battery that ran out did so.
+    """
+
+    lived: float
+    delivered: float
+    deliverable: float
+    trees: int
+    energy: dict[str, Books]
+    started: float | None
+    complete: float
+    outages: int
+    longest_outage: float
+    repairs: int
+    handovers: int
+    deaths: dict[str, float]
+
+
 class Verdict(Struct, frozen=True, kw_only=True):
     """The oracle's judgement of a run.
 
@@ -220,6 +251,7 @@ class RunResult(Result, frozen=True, kw_only=True):
         rounds: The number of rounds in each phase that has them.
         attempts: How often the source started to build. More than 1 only after a fault.
         details: What the protocol reported at its end.
+        stream: If the run had one. `tree` and its figures are then those of the first tree.
     """
 
     protocol: str
@@ -236,6 +268,7 @@ class RunResult(Result, frozen=True, kw_only=True):
     messages: Messages
     details: dict[str, Any]
     oracle: Verdict | None
+    stream: Stream | None = None
 
     @property
     def ok(self) -> bool:

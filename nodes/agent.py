@@ -10,12 +10,12 @@ Most protocols extend `nodes.TreeAgent`, which adds the tree, recovery and the d
 import asyncio
 import inspect
 from collections.abc import Callable, Coroutine, Iterable
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 import msgspec
+from msgspec.structs import replace
 
 from nodes.antenna.radio import Beam, Neighbour
-from nodes.discovery import discovery_time
 from nodes.link import Link, Upcalls
 from nodes.mailbox import Mailbox
 from nodes.messages import Message
@@ -23,7 +23,11 @@ from nodes.notes import Discovered, Finished, Note, Remark, StartedOver
 from nodes.port import Port
 from nodes.reliable import ReliableLink
 
+_LEAST_ENERGY = 1e-100
+"""Weights divide by the energy, also in a node's last moment."""
+
 M = TypeVar("M", bound=Message)
+T = TypeVar("T")
 F = TypeVar("F", bound=Callable[..., Any])
 
 
@@ -78,6 +82,25 @@ def _plain_detail(value: Any) -> Any:
     raise TypeError(f"`details` must be JSON-ready, which a {type(value).__name__} is not")
 
 
+def _start(
+    coroutine: Coroutine[Any, Any, Any], running: dict[asyncio.Task[Any], None]
+) -> asyncio.Task[Any]:
+    task = asyncio.get_running_loop().create_task(coroutine)
+    running[task] = None
+    task.add_done_callback(running.pop)
+    return task
+
+
+class reading(Generic[T]):
+    """Like `property`, but a protocol stays free to keep state of its own under the same name."""
+
+    def __init__(self, read: Callable[[Any], T]) -> None:
+        self._read, self.__doc__ = read, read.__doc__
+
+    def __get__(self, agent: Any, owner: type | None = None) -> T:
+        return self if agent is None else self._read(agent)  # type: ignore[return-value]
+
+
 class Agent:
     """One node. It knows its `profile`, its clock, its `random` stream and what it hears.
 
@@ -87,6 +110,8 @@ class Agent:
     Attributes:
         objective: By which oracle the protocol is judged: lifetime, energy or interference.
         options: Settings of the protocol by name, with their defaults. `--set` overrides them.
+        current_profile: The `profile`, with the battery and the position that the node had when
+            the source last started over. Weigh links by this one.
     """
 
     objective: ClassVar[str] = "lifetime"
@@ -101,17 +126,20 @@ class Agent:
 
     def __init__(self, port: Port) -> None:
         self._port = port
-        self.profile = port.profile
+        self.profile = self.current_profile = port.profile
         self.id = port.profile.id
         self.radio = port.profile.radio
         self.is_source = port.profile.is_source
         self.is_destination = port.profile.is_destination
         self.settings = port.settings
         self.random = port.random
-        upcalls = Upcalls(self._dispatch, self._neighbour_lost, self._attempt_began)
-        self._link = (ReliableLink if port.settings.reliable else Link)(port, upcalls)
+        upcalls = Upcalls(self._dispatch, self._handle, self._neighbour_lost, self._attempt_began)
+        self._link = (ReliableLink if port.settings.reliable else Link)(
+            port, upcalls, self._rediscovers()
+        )
         self.frame_received = self._link.frame_received
         self._tasks: dict[asyncio.Task[Any], None] = {}
+        self._lasting_tasks: dict[asyncio.Task[Any], None] = {}
         self._discovery_ends: float | None = None
         self._discovered = False
         self._mailbox = Mailbox()
@@ -136,6 +164,16 @@ class Agent:
         """Seconds on the virtual clock."""
         return self._port.now()
 
+    @reading
+    def battery(self) -> float:
+        """The energy that is left. It falls only during a run with a stream."""
+        return self._port.battery()
+
+    @reading
+    def position(self) -> tuple[float, float]:
+        """Where the node is now, as far as it knows."""
+        return self._port.position()
+
     @property
     def neighbours(self) -> list[Neighbour]:
         """The two-way neighbours found by `discover` and not lost since, nearest first."""
@@ -145,8 +183,7 @@ class Agent:
     async def discover(self) -> None:
         """Sweep the circle with beacons, and wait until the neighbours' have been heard."""
         if self._discovery_ends is None:
-            self._discovery_ends = self.now + discovery_time(self.settings)
-            self._link.send_beacons()
+            self._discovery_ends = self.now + self._link.send_beacons()
         if not self._discovered:
             await asyncio.sleep(self._discovery_ends - self.now)
             self._discovered = True
@@ -212,10 +249,11 @@ class Agent:
 
     def spawn(self, coroutine: Coroutine[Any, Any, Any]) -> asyncio.Task[Any]:
         """Run another task, which ends when the node crashes or starts over."""
-        task = asyncio.get_running_loop().create_task(coroutine)
-        self._tasks[task] = None
-        task.add_done_callback(self._tasks.pop)
-        return task
+        return _start(coroutine, self._tasks)
+
+    def _spawn_lasting(self, coroutine: Coroutine[Any, Any, Any]) -> asyncio.Task[Any]:
+        """Run a task that goes on when the source starts over."""
+        return _start(coroutine, self._lasting_tasks)
 
     def node_booted(self) -> None:
         """Called by the transport when the node boots."""
@@ -227,11 +265,16 @@ class Agent:
     def node_halted(self) -> None:
         """Called by the transport when the node crashes or the run ends."""
         self._link.close()
-        for task in self._tasks:
+        for task in [*self._tasks, *self._lasting_tasks]:
             task.cancel()
 
     def stream_sensed(self, flowing: bool) -> None:
         """Called by the transport with whether the stream reaches this node."""
+
+    def _rediscovers(self) -> bool:
+        """Whether neighbours can change between attempts: their batteries, places or presence."""
+        settings = self.settings
+        return bool(settings.streaming or settings.top_speed or settings.keep_trying)
 
     def _release(self) -> None:
         """Messages are held back until `run` has had its turn after discovery, as a node that
@@ -256,12 +299,21 @@ class Agent:
         elif kind not in mailbox.overflowed:
             mailbox.keep_handled(message, sender, type(self), handler)
 
+    def _handle(self, message: Message, sender: str) -> None:
+        if handler := self._handlers.get(type(message)):
+            handler(self, message, sender)
+
     def _neighbour_lost(self, id: str) -> None:
         self._mailbox.give_up_on(id)
         self.neighbour_lost(id)
 
     def _attempt_began(self) -> None:
-        self.node_halted()
+        for task in self._tasks:
+            task.cancel()
+        if self._link.rediscovers:
+            self._discovery_ends, self._discovered = None, False
+        (x, y), energy = self._port.position(), max(self._port.battery(), _LEAST_ENERGY)
+        self.current_profile = replace(self._port.profile, x=x, y=y, energy=energy)
         self._mailbox = Mailbox()
         self.publish(StartedOver())
         self.node_booted()

@@ -5,14 +5,13 @@ can reach back. So both ends of a two-way link learn of it with no reply, and a 
 neither table.
 """
 
-import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import ClassVar
 
-from nodes.antenna.radio import Beam, Neighbour, nearest_first, polar
+from nodes.antenna.radio import Beam
 from nodes.messages import Message
 from nodes.port import Port
-from nodes.profile import LinkSettings, Profile
+from nodes.profile import LinkSettings
 
 _SWEEP_TIME = 0.01
 _SLOTS_PER_SWEEP = 2000
@@ -26,33 +25,6 @@ class Beacon(Message):
     x: float
     y: float
     energy: float
-
-
-class NeighbourTable:
-    """The nodes that this one has heard and can reach."""
-
-    def __init__(self, profile: Profile) -> None:
-        self._profile = profile
-        self.by_id: dict[str, Neighbour] = {}
-
-    def learn(self, id: str, x: float, y: float, energy: float) -> bool:
-        """Record a node that was heard. Returns whether the link to it is two-way."""
-        if id not in self.by_id:
-            own = self._profile
-            node = Neighbour(id, *polar(x - own.x, y - own.y), energy)
-            if own.radio.link_power(node) == math.inf:
-                return False
-            self.by_id[id] = node
-        return True
-
-    def look_up(self, ids: Iterable[str]) -> list[Neighbour]:
-        try:
-            return [self.by_id[id] for id in ids]
-        except KeyError as error:
-            raise LookupError(f"{error} is not a neighbour of {self._profile.id!r}") from None
-
-    def nearest_first(self) -> list[Neighbour]:
-        return nearest_first(self.by_id.values())
 
 
 def discovery_time(settings: LinkSettings) -> float:

@@ -3,6 +3,9 @@
 `nodes.reliable` extends it for a channel with faults. A protocol sees the same interface either
 way, and the same promise: a message reaches each addressee exactly once, not necessarily in order,
 or else the sender is told that the neighbour is lost.
+
+Attempts do not mix. The source can start over, and each frame names its attempt. A frame from a
+newer attempt resets the node that hears it, and one from an older attempt is discarded.
 """
 
 from collections.abc import Callable, Collection, Iterable
@@ -10,9 +13,12 @@ from functools import partial
 from typing import NamedTuple
 
 from nodes.antenna.aim import padded, partition
+from nodes.antenna.cover import Cover
 from nodes.antenna.radio import Beam
-from nodes.discovery import Beacon, NeighbourTable, beacon_times
+from nodes.discovery import Beacon, beacon_times, discovery_time
+from nodes.link_messages import Upkeep
 from nodes.messages import Frame, Message
+from nodes.neighbours import MovingTable, NeighbourTable
 from nodes.port import Port
 
 Aim = tuple[Beam, tuple[str, ...]]
@@ -23,6 +29,7 @@ class Upcalls(NamedTuple):
     """How the link layer calls the agent above it."""
 
     deliver: Callable[[Message, str], None]
+    deliver_upkeep: Callable[[Message, str], None]
     neighbour_lost: Callable[[str], None]
     attempt_began: Callable[[], None]
 
@@ -30,26 +37,39 @@ class Upcalls(NamedTuple):
 class Link:
     """Sends messages to neighbours by id, and hands up those that are meant for this node.
 
+    Args:
+        rediscovers: Whether each new attempt begins with a new discovery.
+
     Attributes:
         lost: The neighbours that it has given up on.
         unsettled: Whether links came or went in this attempt, so that another might reach more.
+        started_late: Whether it has heard a node that was up well before this one.
+        quickest_round_trip: The least time that it has seen an acknowledgement take, or None if
+            there are none, since nodes cannot die.
     """
 
-    def __init__(self, port: Port, upcalls: Upcalls) -> None:
-        self._port = port
+    def __init__(self, port: Port, upcalls: Upcalls, rediscovers: bool) -> None:
+        self._port, self._upcalls = port, upcalls
         self._id = port.profile.id
         self._deliver = upcalls.deliver
-        self._sequence = 0
+        self._sequence = self._attempts = 0
         self._seen: dict[str, int] = {}
         self._aims: dict[str, list[Aim]] = {}
-        self.table = NeighbourTable(port.profile)
+        self.rediscovers = rediscovers
+        self.table = (MovingTable if port.settings.top_speed else NeighbourTable)(port)
         self.lost: set[str] = set()
-        self.unsettled = False
+        self.unsettled = self.started_late = False
+        self.quickest_round_trip: float | None = None
 
-    def send_beacons(self) -> None:
-        """Each beacon sets the timer for the next, which keeps the clock's heap small."""
-        port, own = self._port, self._port.profile
-        beacon, start, plan = Beacon(own.x, own.y, own.energy), port.now(), beacon_times(port)
+    def send_beacons(self) -> float:
+        """Begin a discovery, and return how long it takes.
+
+        Each beacon sets the timer for the next, which keeps the clock's heap small. A later
+        discovery spreads as a wave, so a neighbour may begin its own only when this one is over.
+        """
+        port = self._port
+        beacon = Beacon(*port.position(), port.battery())
+        start, plan = port.now(), beacon_times(port)
 
         def send(beam: Beam | None = None) -> None:
             if beam:
@@ -58,22 +78,40 @@ class Link:
                 port.call_later(start + upcoming[0] - port.now(), partial(send, upcoming[1]))
 
         send()
+        return discovery_time(port.settings) * (2 if self.rediscovers and self._attempts else 1)
 
     def transmit(self, beam: Beam, message: Message) -> None:
         """Send one frame to whoever is in `beam`. Nothing acknowledges or repeats it."""
-        self._port.transmit(beam, Frame(self._id, None, message))
+        self._port.transmit(beam, Frame(self._id, None, message, 0, None, self._attempts))
 
     def send(self, to: Collection[str], message: Message, beam: Beam | None = None) -> None:
         """Send to some neighbours, on `beam` or else on as few beams as will do."""
         for aimed, ids in [(beam, tuple(to))] if beam else self._aim(to):
-            self._port.transmit(aimed, Frame(self._id, ids, message))
+            self._port.transmit(aimed, Frame(self._id, ids, message, 0, None, self._attempts))
 
     def broadcast(self, message: Message) -> None:
         """Send to all neighbours."""
         aims = self._aim(self.table.by_id)
         sequence = self._next_sequence() if len(aims) > 1 else 0  # Beams can overlap.
         for beam, _ in aims:
-            self._port.transmit(beam, Frame(self._id, None, message, sequence))
+            self._port.transmit(
+                beam, Frame(self._id, None, message, sequence, None, self._attempts)
+            )
+
+    def post(
+        self,
+        to: Collection[str],
+        message: Upkeep,
+        *,
+        persist: bool = True,
+        on_end: Callable[[list[str]], None] = lambda silent: None,
+    ) -> None:
+        """Send outside any attempt. `on_end` may be told who never answered; nobody is given up.
+
+        Args:
+            persist: Try as often as `send` does, and not just a few times.
+        """
+        self.send(to, message)
 
     def watch(self, ids: Collection[str]) -> None:
         """Find out if any of `ids` dies while it is still in that live collection."""
@@ -81,9 +119,13 @@ class Link:
     async def recheck(self) -> None:
         """Give the lost neighbours a chance to show that they are back."""
 
+    async def calibrated(self, cover: Cover, lasting: float) -> Cover:
+        """The cover with beams that really reach its members, for `lasting` seconds to come."""
+        return cover
+
     def begin_attempt(self) -> None:
         """At the source: have everything that is under way discarded, everywhere."""
-        raise RuntimeError("a new attempt needs the reliable link layer, and so a faulty channel")
+        self._enter(self._attempts + 1)
 
     def close(self) -> None:
         """Stop all timers."""
@@ -93,10 +135,21 @@ class Link:
         if to is not None and self._id not in to:
             return
         message = frame.message
+        if frame.attempt > self._attempts:
+            self._enter(frame.attempt)
         if type(message) is Beacon:
             self.table.learn(frame.sender, message.x, message.y, message.energy)
-        elif not frame.sequence or self._is_new(frame):
+        elif isinstance(message, Upkeep):
+            if frame.sender in self.table:
+                self._upcalls.deliver_upkeep(message, frame.sender)
+        elif frame.attempt == self._attempts and (not frame.sequence or self._is_new(frame)):
             self._deliver(message, frame.sender)
+
+    def _enter(self, attempts: int) -> None:
+        self._attempts = attempts
+        if self.rediscovers:
+            self.table.forget(self.table.by_id)
+        self._upcalls.attempt_began()
 
     def _next_sequence(self) -> int:
         self._sequence += 1
@@ -109,7 +162,7 @@ class Link:
         return not seen & bit
 
     def _aim(self, ids: Collection[str]) -> list[Aim]:
-        if len(ids) != 1:
+        if len(ids) != 1 or self._port.settings.top_speed:
             return self._beams_for(ids)
         (id,) = ids
         if id not in self._aims:
@@ -118,11 +171,10 @@ class Link:
 
     def _beams_for(self, ids: Iterable[str]) -> list[Aim]:
         radio = self._port.profile.radio
-        margin = 2 * self._port.settings.position_error  # Both ends can be wrong.
         aims: list[Aim] = []
         for lobe in partition(radio, self.table.look_up(ids)):
             members = tuple([node.id for node in lobe.members])
-            beam, is_enough = padded(radio, lobe, margin)
+            beam, is_enough = padded(radio, lobe, self.table.doubt(members))
             if is_enough or len(members) == 1:
                 aims.append((beam, members))
             else:  # Smaller groups leave more room for the margin.

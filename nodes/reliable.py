@@ -5,20 +5,24 @@ Three ideas keep the protocols above it simple.
 * Losing is mutual. A node gives up on a neighbour that does not answer, or that has restarted. It
   then refuses that neighbour's frames, so the neighbour gives up too and nobody waits for ever.
 * Waiting is watched. A silent neighbour that the agent is waiting for is probed now and then.
-* Attempts do not mix. Each frame names the source's attempt. A frame from a newer attempt resets
-  the node that hears it, and one from an older attempt is discarded. A lost neighbour that has been
-  heard again is taken back at the next attempt, but only a few times, so that attempts run out.
+* An attempt is named by the time at which it began, so a source that restarts needs no memory.
+  A lost neighbour that has been heard again is taken back at the next attempt, but only a few
+  times, so that attempts run out. A new discovery takes everybody back.
 """
 
 import asyncio
+import math
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from functools import partial
-from typing import ClassVar
 
+from nodes.antenna.aim import with_margin
+from nodes.antenna.cover import Cover
 from nodes.antenna.radio import Beam
+from nodes.calibration import calibrate
 from nodes.discovery import Beacon, discovery_time
 from nodes.link import Link, Upcalls
+from nodes.link_messages import Ack, Probe, Upkeep, Urgent
 from nodes.messages import Frame, Header, Message
 from nodes.notes import Lost
 from nodes.port import Port
@@ -29,25 +33,6 @@ _LONGEST_BACKOFF = 8
 """The most by which the wait for an acknowledgement is stretched, in round trips."""
 _CONTENTION_SLOTS = 32
 _PROBE_ROUND_TRIPS = 12
-
-
-class Ack(Message):
-    """I heard frame `sequence` of the life you began at `boot`. If `refused`, I have lost you."""
-
-    phase: ClassVar[str] = "link"
-    sequence: int
-    boot: float
-    refused: bool
-
-
-class Probe(Message):
-    """Are you there?"""
-
-    phase: ClassVar[str] = "link"
-
-
-class Urgent(Message):
-    """The base of messages that go out several times at once, so as seldom to wait for a retry."""
 
 
 def round_trip(settings: LinkSettings) -> float:
@@ -88,22 +73,29 @@ class _Pending:
 
 
 class ReliableLink(Link):
-    def __init__(self, port: Port, upcalls: Upcalls) -> None:
-        super().__init__(port, upcalls)
-        self._upcalls = upcalls
+    def __init__(self, port: Port, upcalls: Upcalls, rediscovers: bool) -> None:
+        super().__init__(port, upcalls, rediscovers)
         self._settings = port.settings
         self._round_trip = round_trip(port.settings)
         self._boot = self._attempt_heard = port.now()
         self._attempt = self._boot if port.profile.is_source else 0.0
+        self._attempts = int(self._attempt > 0)
+        self._discovery_ends = self._boot + discovery_time(self._settings)
         self._peers: dict[str, _Peer] = {}
         self._pending: dict[int, _Pending] = {}
         self._watched: list[Collection[str]] = []
         self._broadcasts: list[Message] = []
         self._patrolling = False
         self._air_free = 0.0
-        self.quickest_round_trip = self._round_trip
+        self.quickest_round_trip: float = self._round_trip
 
     # Sending
+
+    def send_beacons(self) -> float:
+        takes = super().send_beacons()
+        if self.rediscovers:
+            self._discovery_ends = self._port.now() + takes
+        return takes
 
     def transmit(self, beam: Beam, message: Message) -> None:
         sequence = 0 if type(message) is Beacon else self._next_sequence()
@@ -116,6 +108,27 @@ class ReliableLink(Link):
     def broadcast(self, message: Message) -> None:
         self._broadcasts.append(message)
         self.send(self.table.by_id, message)
+
+    def post(
+        self,
+        to: Collection[str],
+        message: Upkeep,
+        *,
+        persist: bool = True,
+        on_end: Callable[[list[str]], None] = lambda silent: None,
+    ) -> None:
+        tries = self._settings.tries if persist else self._settings.sweeps
+        self._start(_Pending(message, list(to), None, tries, on_end))
+
+    async def calibrated(self, cover: Cover, lasting: float) -> Cover:
+        settings = self._settings
+        if settings.top_speed:
+            margin = self.table.doubt(cover.ids) + 2 * settings.top_speed * lasting
+            found = with_margin(cover.radio, self.table.look_up(cover.ids), margin)
+            return found[0] if found else cover
+        if settings.position_error:
+            return await calibrate(self.unanswered, cover, settings.position_error)
+        return cover
 
     async def unanswered(
         self, probe: Probe, ids: Collection[str], beam: Beam | None = None
@@ -167,8 +180,8 @@ class ReliableLink(Link):
         port.call_later(start - port.now(), partial(port.transmit, beam, frame))
 
     def _header(self, retry: bool = False) -> Header:
-        own = self._port.profile
-        return Header(self._boot, self._attempt, own.x, own.y, own.energy, retry)
+        port = self._port
+        return Header(self._boot, self._attempt, *port.position(), port.battery(), retry)
 
     # Receiving
 
@@ -180,7 +193,9 @@ class ReliableLink(Link):
         if not self._recognise(sender, header):
             return
         if header.attempt > self._attempt:
-            self._enter(header.attempt)
+            # The source can hear of a later attempt only from a former life with a fast clock.
+            (self._begin_after if self._port.profile.is_source else self._follow)(header.attempt)
+            self.table.learn(sender, header.x, header.y, header.energy)
         if isinstance(message, Ack):
             self._acknowledged(sender, message)
             return
@@ -188,7 +203,10 @@ class ReliableLink(Link):
             ack = Ack(frame.sequence, header.boot, refused=sender in self.lost)
             for beam, ids in self._aim((sender,)):
                 self._emit(beam, Frame(self._id, ids, ack, 0, self._header()), _crowding(frame.to))
-        if (
+        if isinstance(message, Upkeep):
+            if self._is_new(frame):
+                self._upcalls.deliver_upkeep(message, sender)
+        elif (
             not isinstance(message, Beacon | Probe)
             and header.attempt == self._attempt
             and sender not in self.lost
@@ -198,6 +216,7 @@ class ReliableLink(Link):
 
     def _recognise(self, sender: str, header: Header) -> bool:
         """Note that `sender` is alive. False if it is out of reach or the frame is outdated."""
+        is_news = sender not in self.table.by_id
         if not self.table.learn(sender, header.x, header.y, header.energy):
             return False
         now, peer = self._port.now(), self._peers.get(sender)
@@ -206,15 +225,17 @@ class ReliableLink(Link):
             self._seen.pop(sender, None)
             if peer:
                 self._lose(sender)
-            elif now > self._boot + discovery_time(self._settings):
-                self.unsettled = True
-                for message in self._broadcasts:  # Its beacons were lost; make up for that.
-                    self.send((sender,), message)
-            if header.boot > self._boot:
-                self._probe(sender)  # It started late, so it has missed our beacons.
-            peer = self._peers[sender]
         elif header.boot < peer.boot:
             return False
+        if is_news and now > self._discovery_ends:
+            self.unsettled = True
+            for message in self._broadcasts:  # Its beacons were lost or late; make up for that.
+                self.send((sender,), message)
+        if peer is not self._peers[sender]:
+            if header.boot > self._boot:
+                self._probe(sender)  # It started late, so it has missed our beacons.
+            self.started_late |= header.boot + discovery_time(self._settings) < self._boot
+        peer = self._peers[sender]
         peer.heard = now
         if sender in self.lost and peer.pardons:
             peer.is_back = self.unsettled = True
@@ -282,21 +303,26 @@ class ReliableLink(Link):
     # Attempts
 
     def begin_attempt(self) -> None:
-        self._enter(max(self._port.now(), self._attempt + 1e-9))
+        self._begin_after(self._attempt)
 
     def close(self) -> None:
         self._pending.clear()
         self._watched.clear()
         self._broadcasts.clear()
 
-    def _enter(self, attempt: float) -> None:
+    def _begin_after(self, attempt: float) -> None:
+        self._follow(max(self._port.now(), attempt + 1e-9, math.nextafter(attempt, math.inf)))
+
+    def _follow(self, attempt: float) -> None:
+        posted = {n: p for n, p in self._pending.items() if isinstance(p.message, Upkeep)}
         self.close()
+        self._pending |= posted
         self._attempt, self._attempt_heard = attempt, self._port.now()
         self.unsettled = False
         for id, peer in self._peers.items():
             peer.probing = False
-            if peer.is_back:
+            if peer.is_back or self.rediscovers:
                 peer.is_back = False
-                peer.pardons -= 1
+                peer.pardons -= not (self.rediscovers or self._settings.streaming)
                 self.lost.discard(id)
-        self._upcalls.attempt_began()
+        self._enter(self._attempts + 1)

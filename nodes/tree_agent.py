@@ -7,6 +7,9 @@ and is receipted. When it returns elsewhere, the node goes on to serve its paren
 Recovery is the same for every protocol. A node that loses a child it is asking reports the break up
 the tree, and the source starts over; in the new attempt the orphans join like anybody else. The
 source also starts over if it missed a destination while links were coming or going.
+
+For a stream, a node keeps a second set of links: those that carry it. They outlast the attempts,
+and the data packet of a new tree replaces them at each node that it reaches.
 """
 
 import asyncio
@@ -17,14 +20,15 @@ from nodes.agent import Agent, F, M, ids_of, marked, on, require_message_type
 from nodes.antenna.aim import nearest_that_fit
 from nodes.antenna.best_cover import best_cover
 from nodes.antenna.cover import Cover
-from nodes.calibration import calibrate
 from nodes.messages import Message
-from nodes.notes import Delivered, Links, Round
+from nodes.notes import Carries, Delivered, Links, Round
 from nodes.port import Port
-from nodes.reliable import ReliableLink
-from nodes.tree_messages import Alive, Broken, Data, LastCall, Present, Receipt, RollCall
+from nodes.tree_messages import Alive, Broken, Data, LastCall, Present, Rebuild, Receipt, RollCall
 
 MOST_ATTEMPTS = 50
+"""For one tree."""
+_BEAMS_LAST = 0.5
+"""The seconds of motion that a tree's beams allow for, if no time is set for the next tree."""
 
 
 def serves(kind: type[Message]) -> Callable[[F], F]:
@@ -58,6 +62,10 @@ class TreeAgent(Agent):
     def __init__(self, port: Port) -> None:
         super().__init__(port)
         self._attempts = 0
+        self._stood = 0  # At the source: the latest attempt that gave a tree.
+        self._booted = self._began = port.now()
+        self._upstream: str | None = None
+        self._downstream = Cover(self.radio)
 
     def node_booted(self) -> None:
         self._parent: str | None = None
@@ -74,21 +82,66 @@ class TreeAgent(Agent):
         raise NotImplementedError(f"{type(self).__name__} does not define `async def build(self)`")
 
     async def run(self) -> None:
+        attempt = self._attempts
         await self.discover()
         await self.build()
         if not self.is_source:
             await self._serve()
+        if attempt != self._attempts:
+            return  # `build` has asked to start over.
         self.publish(Round("data"))
         receipt = await self._forward(Data())
         wanted = self.profile.destinations
         present = set(wanted)
         if receipt.destinations < len(wanted):
-            if receipt.unsettled and self._attempts < MOST_ATTEMPTS:
+            if await self._is_worth_retrying(receipt):
                 self._link.begin_attempt()
                 return
             present = set((await self._call_roll(RollCall())).destinations)
         await self._last_call(LastCall())
-        self.finish([id for id in wanted if id not in present], **self.details)
+        self._conclude([id for id in wanted if id not in present], **self.details)
+
+    def rebuild(self) -> None:
+        """Have every node forget its part, and run `setup` and `build` again.
+
+        The source starts over at once. Any other node sends a request up the tree, which the source
+        ignores if it is building already. During a stream the nodes first discover each other
+        again, and the old tree carries the stream until the new one's data packet replaces it.
+        """
+        if self.is_source:
+            self._link.begin_attempt()
+        else:
+            self._request_rebuild(Rebuild(), self.id)
+
+    @on(Rebuild)
+    def _request_rebuild(self, request: Rebuild, sender: str) -> None:
+        if upstream := self._upstream or self._parent:
+            self._link.post([upstream], request)
+        elif self.is_source and self._stood == self._attempts:
+            self._link.begin_attempt()
+
+    async def _is_worth_retrying(self, receipt: Receipt) -> bool:
+        """At the source, when destinations are missing: wait a little for those that are late."""
+        waited = self.now - self._booted
+        if not self._stood and waited < self.settings.keep_trying:
+            await asyncio.sleep(min(waited / 2, self.settings.keep_trying - waited))
+            return True
+        return receipt.unsettled and self._may_retry()
+
+    def _may_retry(self) -> bool:
+        return self._attempts - self._stood < MOST_ATTEMPTS
+
+    def _conclude(self, unreached: Iterable[str], /, **details: Any) -> None:
+        self.finish(unreached, **details)
+        if period := self.settings.rebuild_every:
+            due = (self._began if self._stood else self.now) + period
+            self.spawn(self._rebuild_at(max(due, self.now + 4 * self.settings.hop_time)))
+        self._stood = self._attempts
+
+    async def _rebuild_at(self, time: float) -> None:
+        await asyncio.sleep(time - self.now)
+        self._began = self.now
+        self._link.begin_attempt()
 
     # The node's place in the tree
 
@@ -132,6 +185,12 @@ class TreeAgent(Agent):
     def _publish_links(self) -> None:
         self.publish(Links(self._parent, self.children, self._cover.beams))
 
+    def _carry(self, upstream: str | None, downstream: Cover) -> None:
+        """Take the stream from this parent, and pass it on under these beams."""
+        if (upstream, downstream) != (self._upstream, self._downstream):
+            self._upstream, self._downstream = upstream, downstream
+            self.publish(Carries(upstream, downstream.ids, downstream.beams))
+
     # Talking along the tree
 
     def tell_parent(self, message: Message) -> None:
@@ -170,19 +229,20 @@ class TreeAgent(Agent):
             # Whoever is waiting for this node's reply has a live path to the source.
             if upstream := self._asker or self._parent:
                 self.send(upstream, message)
-        elif self._attempts < MOST_ATTEMPTS:
+        elif self._may_retry():
             self._link.begin_attempt()
         else:
             self.cover = Cover(self.radio)
-            self.finish(self.profile.destinations, gave_up=True)
+            self._conclude(self.profile.destinations, gave_up=True)
 
     @serves(Data)
     async def _forward(self, data: Data) -> Receipt:
         self.publish(Delivered())
         link = self._link
-        if isinstance(link, ReliableLink) and self.settings.position_error:
-            self.cover = await calibrate(link, self.cover, self.settings.position_error)
+        self.cover = await link.calibrated(self.cover, self.settings.rebuild_every or _BEAMS_LAST)
         await link.recheck()
+        if self.settings.streaming:
+            self._carry(self._parent, self._cover)
         for lobe in self.cover.lobes:
             link.send([node.id for node in lobe.members], data, lobe.beam)
         replies = await self.replies(self.children, Receipt)
@@ -209,7 +269,7 @@ class TreeAgent(Agent):
         high ones, and all answers travel up together.
         """
         link, heights = self._link, {id: h for id, h in self._heights.items() if h}
-        if isinstance(link, ReliableLink) and heights:
+        if link.quickest_round_trip is not None and heights:
             for height in range(max(heights.values()), 0, -1):
                 self.send([id for id in heights if heights[id] == height], call)
                 if height > 1:

@@ -1,9 +1,9 @@
-"""The messages that every tree protocol shares: the data packet, and recovery."""
+"""The messages that every tree protocol shares: the data packet, recovery and rebuilding."""
 
 from typing import ClassVar
 
+from nodes.link_messages import Upkeep, Urgent
 from nodes.messages import Message
-from nodes.reliable import Urgent
 
 
 class Data(Message):
@@ -47,6 +47,10 @@ class Alive(Urgent):
     """It is."""
 
     phase: ClassVar[str] = "recovery"
+
+
+class Rebuild(Upkeep):
+    """Tell the source that I would like a new tree."""
 
 
 class Broken(Message):

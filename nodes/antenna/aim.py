@@ -1,9 +1,12 @@
-"""Beams for control messages, where few transmissions matter more than little power."""
+"""Beams for control messages, where few transmissions matter more than little power, and beams
+with a margin for nodes that may not be where they are thought to be."""
 
 import math
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
+from nodes.antenna.best_cover import best_cover
 from nodes.antenna.cover import Cover, Lobe, lobe_over
 from nodes.antenna.radio import FULL_CIRCLE, Beam, Neighbour, Radio, angle_between
 
@@ -39,17 +42,55 @@ def padded(radio: Radio, lobe: Lobe, margin: float) -> tuple[Beam, bool]:
     if not margin:
         return beam, True
     distance = max(beam.range, min(beam.range + margin, radio.reach(beam.width)))
-    half = max(
-        angle_between(node.bearing, beam.direction)
-        + (math.degrees(math.asin(margin / node.distance)) if node.distance > margin else 180)
-        for node in lobe.members
-    )
+    half = max(_half_width(beam, node, margin) for node in lobe.members)
     width, wanted = beam.width, min(2 * half, FULL_CIRCLE)
     if not radio.sectors:
         affordable = FULL_CIRCLE * (radio.reach(FULL_CIRCLE) / distance) ** radio.alpha
         width = max(width, min(wanted, affordable, radio.max_beamwidth))
     is_enough = width >= wanted and distance >= beam.range + margin
     return radio.beam(beam.direction, width, distance), is_enough
+
+
+def with_margin(
+    radio: Radio, nodes: Iterable[Neighbour], margin: float
+) -> tuple[Cover, list[str]] | None:
+    """At most K beams over `nodes` and, as far as the radio allows, all within `margin` of them.
+
+    Returns the cover and the ids of those that lack some of their margin, the farthest first; or
+    None if no K beams hold the nodes even as they stand.
+    """
+    if (exact := best_cover(radio, nodes)) is None:
+        return None
+    lobes = list(exact.lobes)
+    while len(lobes) < radio.beams:  # A spare beam relieves one that is too full.
+        full = [x for x in lobes if len(x.members) > 1 and not padded(radio, x, margin)[1]]
+        if not full:
+            break
+        lobes.remove(full[0])
+        lobes += _halves(radio, full[0])
+    grown = [Lobe(padded(radio, lobe, margin)[0], lobe.members) for lobe in lobes]
+    exposed = [n for lobe in grown for n in lobe.members if not _shelters(lobe.beam, n, margin)]
+    exposed.sort(key=lambda node: -node.distance)
+    return Cover(radio, tuple(grown)), [node.id for node in exposed]
+
+
+def _halves(radio: Radio, lobe: Lobe) -> list[Lobe]:
+    """Split a lobe at the widest angle between its members."""
+    ordered = sorted(lobe.members, key=lambda node: (node.bearing - lobe.first) % FULL_CIRCLE)
+    gaps = [angle_between(a.bearing, b.bearing) for a, b in pairwise(ordered)]
+    cut = 1 + gaps.index(max(gaps))
+    return [half for part in (ordered[:cut], ordered[cut:]) if (half := lobe_over(radio, part))]
+
+
+def _half_width(beam: Beam, node: Neighbour, margin: float) -> float:
+    """How far to either side the beam has to open to hold all within `margin` of the node."""
+    spread = math.degrees(math.asin(margin / node.distance)) if node.distance > margin else 180
+    return angle_between(node.bearing, beam.direction) + spread
+
+
+def _shelters(beam: Beam, node: Neighbour, margin: float) -> bool:
+    width = min(2 * _half_width(beam, node, margin), FULL_CIRCLE)
+    return node.distance + margin <= beam.range and width <= beam.width
 
 
 def _by_sweep(radio: Radio, nodes: list[Neighbour]) -> list[list[Neighbour]]:

@@ -75,5 +75,5 @@ class EMBLM(MBLM):
         return self._heaviest()
 
     def _heaviest(self) -> Heaviest:
-        own = Heaviest(self.profile.weight(self.cover.power), self.id)
+        own = Heaviest(self.current_profile.weight(self.cover.power), self.id)
         return max([own, *self._heaviest_below.values()])

@@ -148,7 +148,7 @@ class MBLM(TreeAgent):
     @property
     def _own(self) -> Frontier:
         if self._frontier is None:
-            self._frontier = Frontier(self.profile, self.rule, self.neighbours, self._taken)
+            self._frontier = Frontier(self.current_profile, self.rule, self.neighbours, self._taken)
         return self._frontier
 
     # Search

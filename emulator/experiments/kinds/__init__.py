@@ -5,6 +5,7 @@ To add one, write a file beside these and enter its class in `KINDS`.
 
 from typing import Protocol
 
+from emulator.experiments.kinds.stream import StreamRun
 from emulator.experiments.kinds.tree import TreeRun
 from emulator.network.job import Job
 from emulator.network.journal import Journal
@@ -24,8 +25,10 @@ class Kind(Protocol):
     """
 
     scenario: Scenario
-    task: Task
     length: int
+
+    @property
+    def task(self) -> Task: ...
 
     def __init__(self, scenario: Scenario, agent: type[Agent]) -> None:
         """Raises `InputError` if the two do not go together."""
@@ -46,7 +49,7 @@ class Kind(Protocol):
         """The result with the oracle's verdict, if it has one."""
 
 
-KINDS: list[type[Kind]] = [TreeRun]
+KINDS: list[type[Kind]] = [StreamRun, TreeRun]
 """The first that fits is taken."""
 
 
