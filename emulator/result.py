@@ -33,6 +33,18 @@ REASONS: dict[Reason, str] = {
     "timeout": "no tree was found within the time limit",
 }
 
+DROPS = {
+    "collision": "other frames overlapped it",
+    "half-duplex": "the receiver was sending",
+    "busy": "the sender kept finding the air busy, and gave up",
+    "weak": "it was inside the beam, but below the sensitivity even without fading",
+    "fading": "it faded below the sensitivity",
+    "noise": "it was strong enough, but noise spoilt a bit",
+    "loss": "the link lost it, by a fault or at its measured rate",
+    "partition": "a partition stood between the two",
+    "down": "the receiver was down",
+}
+
 
 def json_text(value: object) -> str:
     """One strict JSON document, as every `--json` prints it."""
@@ -106,11 +118,16 @@ class NodeTraffic(Traffic):
 
 
 class Messages(Traffic):
-    """The traffic of a run in all, by phase, by message type and by node."""
+    """The traffic of a run in all, by phase, by message type and by node.
+
+    Attributes:
+        drops: By cause (see `DROPS`), how often a node missed a frame or could not send one.
+    """
 
     by_phase: dict[str, PhaseTraffic] = {}
     by_type: dict[str, Traffic] = {}
     by_node: dict[str, NodeTraffic] = {}
+    drops: dict[str, int] = {}
 
 
 class Books(Struct, frozen=True):

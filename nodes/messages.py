@@ -66,6 +66,7 @@ class Frame(Struct, frozen=True, gc=False):
         header: Absent on a perfect channel.
         attempt: On a perfect channel, how often the source has started over. It travels in the
             header's place.
+        strength: On the physical channel, what the receiver measured: dB above its sensitivity.
     """
 
     sender: str
@@ -74,6 +75,7 @@ class Frame(Struct, frozen=True, gc=False):
     sequence: int = 0
     header: Header | None = None
     attempt: int = 0
+    strength: float | None = None
 
     @property
     def phase(self) -> str:

@@ -5,9 +5,11 @@ from typing import Annotated
 
 from typer import Option
 
+from emulator.cli.channel_flags import ChannelFlags
+
 
 @dataclass(frozen=True)
-class WorldFlags:
+class WorldFlags(ChannelFlags):
     stream: Annotated[
         bool | None,
         Option(

@@ -21,6 +21,7 @@ from emulator.network.trace import TraceWriter
 from emulator.oracle.problem import Progress
 from emulator.result import RunResult
 from emulator.scenario.document import to_document
+from emulator.scenario.equipment import equipped
 from emulator.scenario.faults import Faults
 from emulator.scenario.model import Scenario
 from emulator.version import VERSION
@@ -79,8 +80,12 @@ def run(
     scenario.require_positions("a distributed protocol")
     if faults is not None:
         scenario = replace(scenario, faults=faults)
-    scenario = scenario.with_settings(**settings)
+    scenario = equipped(scenario.with_settings(**settings))
     scenario.world.validate()
+    if scenario.world.is_physical and scenario.faults.collisions:
+        raise InputError(
+            "--collisions contradicts --channel physical, where frames collide by themselves"
+        )
     deadline_after(started, time_limit)
     if max_events is not None and max_events < 1:
         raise InputError(f"the event budget is {max_events}, but must be at least 1")

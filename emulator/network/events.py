@@ -10,7 +10,9 @@ from nodes.antenna.radio import Beam
 from nodes.notes import Note
 
 TRACE_FORMAT = 1
-DropCause = Literal["loss", "partition", "collision", "down"]
+DropCause = Literal[
+    "loss", "partition", "collision", "down", "half-duplex", "weak", "fading", "noise"
+]
 
 
 class _Event(Struct, frozen=True, tag_field="event", tag=str.lower):
@@ -40,19 +42,30 @@ class Sent(_Event, frozen=True):
     fields: dict[str, Any]
 
 
-class Heard(_Event, frozen=True):
-    """A node inside the beam hears the frame, whether or not it is an addressee."""
+class Heard(_Event, frozen=True, omit_defaults=True):
+    """A node inside the beam hears the frame, whether or not it is an addressee.
+
+    On the physical channel, `strength` is the frame's in dB above the sensitivity.
+    """
 
     frame: int
     receiver: str
+    strength: float | None = None
 
 
 class Dropped(_Event, frozen=True):
-    """A node inside the beam would have heard the frame now, but for a fault."""
+    """A node inside the beam would have heard the frame now, but for a fault or the channel."""
 
     frame: int
     receiver: str
     cause: DropCause
+
+
+class Withheld(_Event, frozen=True):
+    """A node gives up on a frame of this type, because it keeps finding the air busy."""
+
+    node: str
+    type: str
 
 
 class Noted(_Event, frozen=True):
@@ -115,4 +128,6 @@ class Concluded(_Event, frozen=True):
 
 
 NodeEvent = Booted | Crashed | Restarted | Frozen | Resumed | Emptied
-Event = Started | Sent | Heard | Dropped | Noted | NodeEvent | Metered | Ended | Concluded
+Event = (
+    Started | Sent | Heard | Dropped | Withheld | Noted | NodeEvent | Metered | Ended | Concluded
+)

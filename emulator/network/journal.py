@@ -5,6 +5,7 @@ nobody watches pays for little else. `Journal.apply` folds those events into the
 which is how a replay comes to end on the same numbers.
 """
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
@@ -13,6 +14,7 @@ import msgspec
 from emulator.network.events import (
     Booted,
     Crashed,
+    Dropped,
     Emptied,
     Ended,
     Event,
@@ -23,6 +25,7 @@ from emulator.network.events import (
     Restarted,
     Resumed,
     Sent,
+    Withheld,
 )
 from emulator.result import Ending, Messages, NodeTraffic, PhaseTraffic, Traffic
 from emulator.scenario.model import Scenario
@@ -45,6 +48,7 @@ class Journal:
     Attributes:
         tallies: The traffic by (phase, message type), in order of first use.
         by_node: The traffic of each node.
+        drops: By cause, the frames that a node missed or could not send.
         links: What each node last said of its place in the tree.
         delivered: The nodes that the data packet has reached in the current attempt.
         carrying: Where a stream runs: what each node last said of the links that carry it.
@@ -64,6 +68,7 @@ class Journal:
         self.frames = 0
         self.tallies: dict[tuple[str, str], Traffic] = {}
         self.by_node = {node.id: NodeTraffic() for node in scenario.nodes}
+        self.drops: Counter[str] = Counter()
         self.links: dict[str, Links] = {}
         self.carrying: dict[str, Carries] = {}
         self.served: frozenset[str] = frozenset()
@@ -134,6 +139,10 @@ class Journal:
                     event.sender, event.phase, event.type, event.bytes, event.beam
                 )
                 self._tally_of_frame[event.frame] = tally, event.bytes
+            case Dropped():
+                self.drops[event.cause] += 1
+            case Withheld():
+                self.drops["busy"] += 1
             case Noted():
                 self._fold(event.node, event.note)
             case Metered():
@@ -177,6 +186,7 @@ class Journal:
                 for phase, kinds in by_phase.items()
             },
             by_type={kind: Traffic(**_total(tallies)) for kind, tallies in by_type.items()},
+            drops=dict(sorted(self.drops.items())),
             by_node={id: msgspec.structs.replace(tally) for id, tally in self.by_node.items()},
         )
 

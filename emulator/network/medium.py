@@ -14,10 +14,11 @@ from emulator.network.batteries import Batteries
 from emulator.network.channel import Channel, IdealChannel
 from emulator.network.clock import Clock
 from emulator.network.delivery import Delivery, delivery_for
-from emulator.network.events import Sent
+from emulator.network.fragments import Fragmenting
 from emulator.network.journal import Journal
-from emulator.network.places import places_of
-from emulator.network.station import Flight, Station, Transmission
+from emulator.network.latency import SLOT
+from emulator.network.places import Places, places_of
+from emulator.network.station import Station, Transmission
 from emulator.scenario.faults import Faults
 from emulator.scenario.model import Scenario
 from nodes.antenna.radio import Beam
@@ -28,7 +29,7 @@ DeliveryMaker = Callable[[Faults, int, Clock], Delivery]
 
 
 class Medium:
-    """Checks each beam, counts each frame, and hands it to the channel."""
+    """Checks each beam, and hands the frame to the channel."""
 
     def __init__(
         self,
@@ -39,12 +40,13 @@ class Medium:
         batteries: Batteries | None = None,
         delivery: DeliveryMaker = delivery_for,
     ) -> None:
-        self._clock, self._journal, self._world = clock, journal, scenario.world
-        self._batteries = batteries or Batteries()
-        stations = [Station(node, clock, journal, self._batteries) for node in scenario.nodes]
+        self._clock, self._journal = clock, journal
+        batteries = batteries or Batteries()
+        stations = [Station(node, clock, journal, batteries) for node in scenario.nodes]
         self.stations = {station.id: station for station in stations}
         self.places = places_of(scenario, seed, stations)
-        self.channel: Channel = IdealChannel(self.places, delivery(scenario.faults, seed, clock))
+        arrivals = delivery(scenario.faults, seed, clock)
+        self.channel = _channel_of(scenario, seed, clock, stations, self.places, arrivals)
 
     def transmit(self, beam: Beam, frame: Frame) -> None:
         """Send the frame of an agent in this process."""
@@ -56,20 +58,32 @@ class Medium:
         )
 
     def carry(self, sent: Transmission) -> None:
-        """Put a frame on the air, unless the sender's battery is too low for it.
+        """Have the channel put a frame on the air.
 
         Raises:
             BeamError: The sender's radio cannot form the beam.
         """
-        id, beam, journal, now = sent.sender, sent.beam, self._journal, self._clock.now
-        station, airtime = self.stations[id], self._world.airtime(sent.size)
-        if refusal := station.radio.refusal(beam):
-            raise BeamError(f"the radio of {id!r} cannot form this beam: {refusal}")
+        station = self.stations[sent.sender]
+        if refusal := station.radio.refusal(sent.beam):
+            raise BeamError(f"the radio of {sent.sender!r} cannot form this beam: {refusal}")
         self._clock.spend()
-        if not self._batteries.pay(id, beam.power * airtime, now):
-            return
-        tally = journal.count_transmission(id, sent.phase, sent.kind, sent.size, beam)
-        if journal.listeners:
-            what = sent.to, sent.kind, sent.phase, sent.size, beam, sent.fields
-            journal.emit(Sent(now, journal.frames, id, *what))
-        self.channel.carry(station, beam, Flight(journal.frames, sent.payload, tally, now, airtime))
+        self.channel.carry(station, sent)
+
+
+def _channel_of(
+    scenario: Scenario,
+    seed: int,
+    clock: Clock,
+    stations: list[Station],
+    places: Places,
+    delivery: Delivery,
+) -> Channel:
+    world = scenario.world
+    channel: Channel = IdealChannel(places, delivery)
+    if world.is_physical:
+        from emulator.network.physical.channel import PhysicalChannel
+
+        channel = PhysicalChannel(scenario, seed, clock, stations, places, delivery)
+    if world.mtu:
+        channel = Fragmenting(channel, world.mtu, clock, 1.01 * SLOT * scenario.faults.collisions)
+    return channel

@@ -3,16 +3,17 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from itertools import islice
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from emulator.network.latency import link_delays
+from emulator.network.latency import link_delays, link_keys
 from emulator.network.station import Path, Station
-from emulator.scenario.geometry import longest_ranges
+from emulator.network.vicinity import Around, Vicinity, others_within, seen_from
+from emulator.scenario.geometry import longest_ranges, positions
 from emulator.scenario.model import Scenario
 from emulator.scenario.motion import Route, itineraries
 from nodes.antenna.radio import (
@@ -23,7 +24,6 @@ from nodes.antenna.radio import (
     Neighbour,
     polar,
 )
-from nodes.randomness import derive
 
 
 class Places(Protocol):
@@ -43,6 +43,9 @@ class Places(Protocol):
     def audience(self, id: str, beam: Beam, time: float) -> list[Path]:
         """Those of them that are inside `beam`, as a list that the caller may keep."""
 
+    def around(self, own: int, radius: float, time: float) -> Around:
+        """All within `radius` of the node with this place in the scenario, in reach or not."""
+
 
 def places_of(scenario: Scenario, seed: int, stations: Sequence[Station]) -> Places:
     plans = itineraries(scenario.nodes, scenario.world, seed)
@@ -52,10 +55,6 @@ def places_of(scenario: Scenario, seed: int, stations: Sequence[Station]) -> Pla
     return MovingPlaces(scenario, seed, stations, routes, max(p.top_speed for p in plans.values()))
 
 
-def _keys(seed: int, stations: Sequence[Station]) -> NDArray[np.uint64]:
-    return np.array([derive(seed, "delay", station.id) for station in stations], dtype=np.uint64)
-
-
 class FixedPlaces:
     """Keeps each node's paths in order of bearing, so that a beam's audience is a slice."""
 
@@ -63,7 +62,7 @@ class FixedPlaces:
 
     def __init__(self, scenario: Scenario, seed: int, stations: Sequence[Station]) -> None:
         self._nodes = scenario.by_id
-        arcs, keys = scenario.geometry, _keys(seed, stations)
+        arcs, keys = scenario.geometry, link_keys(seed, scenario.by_id)
         signed = np.where(arcs.distances == 0, -1.0, arcs.bearings)  # Inside every beam.
         order = np.lexsort((signed, arcs.senders))
         receivers = arcs.receivers[order]
@@ -99,6 +98,13 @@ class FixedPlaces:
         limit = beam.range * RANGE_TOLERANCE
         return here + [path for path in paths if path[0] <= limit]
 
+    def around(self, own: int, radius: float, time: float) -> Around:
+        return self._vicinity.around(own, radius, time)
+
+    @cached_property
+    def _vicinity(self) -> Vicinity:
+        return Vicinity(positions(list(self._nodes.values())))
+
 
 class MovingPlaces:
     """Measures from the true positions of the moment, but only to nodes that can be near.
@@ -115,7 +121,7 @@ class MovingPlaces:
         routes: Mapping[str, Route],
         top_speed: float,
     ) -> None:
-        self._stations, self._keys = stations, _keys(seed, stations)
+        self._stations, self._keys = stations, link_keys(seed, scenario.by_id)
         self._index = {station.id: index for index, station in enumerate(stations)}
         self._routes = [routes[station.id] for station in stations]
         self._ranges = longest_ranges(scenario.nodes)
@@ -134,6 +140,12 @@ class MovingPlaces:
     def audience(self, id: str, beam: Beam, time: float) -> list[Path]:
         return self._within(id, beam, time)
 
+    def around(self, own: int, radius: float, time: float) -> Around:
+        self._enter_era(time)
+        who = others_within(self._tree, own, radius + self._slack)
+        points = np.array([self._routes[other].at(time) for other in [own, *who.tolist()]])
+        return seen_from(points[0], who, points[1:], radius)
+
     def _within(self, id: str, beam: Beam | None, time: float) -> list[Path]:
         own = self._index[id]
         radio, (x, y), paths = self._stations[own].radio, self._routes[own].at(time), []
@@ -148,12 +160,15 @@ class MovingPlaces:
                     paths.append((distance, delay, station))
         return paths
 
-    def _candidates(self, own: int, time: float) -> list[tuple[Route, float, Station]]:
+    def _enter_era(self, time: float) -> None:
         if not self._era[0] <= time <= self._era[1]:
             start, end = self._era = time, time + self._era_length
             self._tree = KDTree([route.at(start) for route in self._routes])
             self._slack = 2 * max(route.stray(start, end) for route in self._routes)
             self._near.clear()
+
+    def _candidates(self, own: int, time: float) -> list[tuple[Route, float, Station]]:
+        self._enter_era(time)
         if own not in self._near:
             point, radius = self._tree.data[own], self._ranges[own] + self._slack
             others = self._tree.query_ball_point(point, radius, return_sorted=True)

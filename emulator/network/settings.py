@@ -25,7 +25,7 @@ def link_settings(scenario: Scenario, *, reliable: bool = False) -> LinkSettings
         reliable: Acknowledge frames even if the scenario has nothing that calls for it.
     """
     faults, world = scenario.faults, scenario.world
-    slot = SLOT if faults.collisions else 0.0
+    slot = SLOT if faults.collisions else world.airtime(80) * world.is_physical
     held = LONGEST_HOLD * (bool(faults.reorder) + bool(faults.duplicate))
     hop_time = 2 * SHORTEST_DELAY + faults.jitter + held + slot
     late = faults.stagger or faults.freezes or world.mobility
@@ -37,9 +37,9 @@ def link_settings(scenario: Scenario, *, reliable: bool = False) -> LinkSettings
         keep_trying=KEEP_TRYING * bool(late) if world.keep_trying is None else world.keep_trying,
         top_speed=max((plan.top_speed for plan in plans), default=0.0),
     )
-    if faults.delays_only and not (reliable or world.mobility or world.duration):
+    if faults.delays_only and not (slot or reliable or world.mobility or world.duration):
         return settings
-    loss = max(faults.loss, 0.3 if faults.collisions else 0.0, 0.1 if faults.links else 0.0)
+    loss = max(faults.loss, 0.3 if slot else 0.0, 0.1 if faults.links else 0.0)
 
     def repeats(failure: float, risk: float, least: int, most: int) -> int:
         if not 0 < failure < 1:

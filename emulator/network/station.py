@@ -7,11 +7,28 @@ from msgspec import Struct
 
 from emulator.network.batteries import Batteries
 from emulator.network.clock import Clock
-from emulator.network.events import DropCause, Dropped, Heard
+from emulator.network.events import DropCause, Dropped, Heard, Sent, Withheld
 from emulator.network.journal import Journal
 from emulator.result import Traffic
 from emulator.scenario.node import Node
 from nodes.antenna.radio import Beam
+
+
+class Piece(Struct, frozen=True):
+    """One of the `count` frames of a message. All share `heard`: who has which of them so far."""
+
+    index: int
+    count: int
+    heard: dict[str, set[int]]
+
+    def completes(self, receiver: str) -> bool:
+        """Note that it was heard, and say whether it was the last that the receiver lacked."""
+        pieces = self.heard.setdefault(receiver, set())
+        pieces.add(self.index)
+        if len(pieces) < self.count:
+            return False
+        del self.heard[receiver]
+        return True
 
 
 class Transmission(Struct, frozen=True, gc=False):
@@ -30,6 +47,7 @@ class Transmission(Struct, frozen=True, gc=False):
     size: int
     fields: dict[str, Any]
     payload: Any
+    piece: Piece | None = None
 
 
 class Flight(Struct, gc=False):
@@ -38,6 +56,7 @@ class Flight(Struct, gc=False):
     Attributes:
         number: Counts the frames of the run from 1.
         tally: The counters that its receptions belong to.
+        strength: On the physical channel, where each receiver has a flight of its own.
         paths, turn: For a delivery that keeps one heap entry for the whole flight: the stations
             still to hear it, and its place among the events of one instant.
     """
@@ -47,6 +66,8 @@ class Flight(Struct, gc=False):
     tally: Traffic
     sent: float
     airtime: float
+    piece: Piece | None = None
+    strength: float | None = None
     paths: list["Path"] = []
     turn: int = 0
 
@@ -76,7 +97,26 @@ class Station:
         self.tally = journal.by_node[node.id]
         self._clock, self._journal, self._batteries = clock, journal, batteries
 
+    def send(self, sent: Transmission) -> Flight | None:
+        """Pay for a frame that goes on the air now, and count it. None if it cannot be paid."""
+        id, beam, journal, now = self.id, sent.beam, self._journal, self._clock.now
+        airtime = journal.scenario.world.airtime(sent.size)
+        if not self._batteries.pay(id, beam.power * airtime, now):
+            return None
+        tally = journal.count_transmission(id, sent.phase, sent.kind, sent.size, beam)
+        if journal.listeners:
+            what = sent.to, sent.kind, sent.phase, sent.size, beam, sent.fields
+            journal.emit(Sent(now, journal.frames, id, *what))
+        return Flight(journal.frames, sent.payload, tally, now, airtime, sent.piece)
+
+    def withhold(self, sent: Transmission) -> None:
+        """Count a frame that never went on the air, because the air stayed busy."""
+        self._journal.drops["busy"] += 1
+        if self._journal.listeners:
+            self._journal.emit(Withheld(self._clock.now, self.id, sent.kind))
+
     def drop(self, flight: Flight, cause: DropCause) -> None:
+        self._journal.drops[cause] += 1
         if self._journal.listeners:
             self._journal.emit(Dropped(self._clock.now, flight.number, self.id, cause))
 
@@ -92,8 +132,9 @@ class Station:
             self.tally.spent += power * flight.airtime
             self._batteries.owe(self.id, power * flight.airtime, self._clock.now)
         if self._journal.listeners:
-            self._journal.emit(Heard(self._clock.now, flight.number, self.id))
-        self.receiver(flight.payload)
+            self._journal.emit(Heard(self._clock.now, flight.number, self.id, flight.strength))
+        if flight.piece is None or flight.piece.completes(self.id):
+            self.receiver(flight.payload)
 
 
 Path = tuple[float, float, Station]

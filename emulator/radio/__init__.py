@@ -5,6 +5,7 @@
     shadowing     a fixed gain or loss for each pair of nodes
     fading        a random gain for each frame
     reception     the chance to decode a bit at a given signal-to-interference-and-noise ratio
+    pattern       a measured antenna, as data
     link_table    measurements that stand in for propagation and shadowing
     presets       real radios, in watts, metres and joules
 

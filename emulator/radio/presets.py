@@ -1,7 +1,6 @@
 """Real radios: positions in metres, powers in watts, batteries in joules, lifetimes in seconds."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from emulator.errors import InputError
 
@@ -15,7 +14,7 @@ class Preset:
         idle_sending, most_sending: The watts that it draws to radiate nothing, and the most.
         receiving: The watts that it draws to listen.
         battery: In joules, for nodes that are given none.
-        settings: The settings of the channel that go with it, unless the user gives others.
+        reception, mtu: The settings of the channel that go with it, unless the user gives others.
     """
 
     sensitivity: float
@@ -24,13 +23,14 @@ class Preset:
     most_sending: float
     receiving: float
     battery: float
-    settings: dict[str, Any]
+    reception: str
+    mtu: int
 
-    def radio_fields(self, propagation: str) -> dict[str, float]:
+    def radio_fields(self, propagation: str | None) -> dict[str, float]:
         """The fields of a `Radio` that make a beam's power the watts drawn to send on it."""
         from emulator.radio.propagation import POWER_LAW, make_propagation
 
-        model = make_propagation(propagation, alpha=2.0)
+        model = make_propagation(propagation or "log-distance", alpha=2.0)
         if propagation == POWER_LAW or model.falloff.knee:
             raise InputError(
                 f"--preset needs --propagation friis or log-distance, and not {propagation}:"
@@ -57,11 +57,7 @@ PRESETS = {
         most_sending=0.0522,
         receiving=0.0564,
         battery=27_000.0,
-        settings={
-            "channel": "physical",
-            "propagation": "log-distance",
-            "reception": "802.15.4",
-            "mtu": 127,
-        },
+        reception="802.15.4",
+        mtu=127,
     ),
 }

@@ -4,7 +4,7 @@ It is a function of the seed and the two ids, and is not stored. So it is the sa
 no n-by-n table, and does not change for one pair when a third node is added.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +15,7 @@ from nodes.randomness import derive
 Keys = NDArray[np.uint64]
 
 
-def node_keys(seed: int, purpose: str, ids: Sequence[str]) -> Keys:
+def node_keys(seed: int, purpose: str, ids: Iterable[str]) -> Keys:
     """A random key for each node, for `pair_uniform`."""
     return np.array([derive(seed, purpose, id) for id in ids], dtype=np.uint64)
 

@@ -35,6 +35,7 @@ class RadioFields(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults
     rx_power: float | None = None
     overhead: float | None = None
     sectors: tuple[Sector, ...] | None = None
+    coefficient: float | None = None
 
     def given(self) -> dict[str, Any]:
         return {k: v for k, v in msgspec.structs.asdict(self).items() if v is not None}
@@ -116,7 +117,8 @@ def to_document(scenario: Scenario) -> Document:
         nodes = [NodeEntry(node.id, energy=node.energy) for node in scenario.nodes]
     else:
         common = Counter(node.radio for node in scenario.nodes).most_common(1)[0][0]
-        optional = [name for name in ("overhead", "sectors") if not getattr(common, name)]
+        rare = ("overhead", "sectors", "coefficient")
+        optional = [name for name in rare if getattr(common, name) == getattr(Radio(), name)]
         shared = _fields(common, [n for n in Radio.__struct_fields__ if n not in optional])
         nodes = [
             NodeEntry(n.id, n.x, n.y, n.energy, _difference(n.radio, common), n.ranges, n.track)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
 from emulator.errors import InputError, unknown, whole_number
 from emulator.scenario.complete import Overrides, complete
 from emulator.scenario.document import RadioFields
+from emulator.scenario.equipment import equipped
 from emulator.scenario.model import Scenario
 from emulator.scenario.readers import read_document
 from emulator.scenario.readers.records import read_graph
@@ -55,7 +56,8 @@ def load(
     """
     overrides = _overrides(settings)
     try:
-        return complete(read_document(Path(path), columns=columns, at=at), overrides)
+        scenario = complete(read_document(Path(path), columns=columns, at=at), overrides)
+        return equipped(scenario, Path(path).parent)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 

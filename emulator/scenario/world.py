@@ -1,22 +1,21 @@
-"""What changes while a protocol runs: a stream that drains the batteries, and nodes that move.
+"""What changes while a protocol runs: a stream that drains batteries, motion, and the channel.
 
 Each field is at once a field of the scenario file, an argument of `run`, a setting of a study
 and, with hyphens, a flag.
 """
 
-import math
 from typing import Any
 
-from msgspec import Struct
 from msgspec.structs import force_setattr
 
 from emulator.errors import InputError, unknown
+from emulator.scenario.channel_settings import ON_EITHER_CHANNEL, ChannelSettings, as_float
 
 MOBILITIES = ("file", "waypoint", "gauss-markov")
 FIRST_DEATH = "first-death"
 
 
-class World(Struct, frozen=True, kw_only=True, omit_defaults=True):
+class World(ChannelSettings, frozen=True, kw_only=True, omit_defaults=True):
     """The defaults are the papers' world: one tree, over nodes that stand still.
 
     Attributes:
@@ -45,10 +44,9 @@ class World(Struct, frozen=True, kw_only=True, omit_defaults=True):
 
     def __post_init__(self) -> None:
         """Each setting by itself. It may be given as the text of its flag."""
-        for name in ("stream", "free_control"):
-            if getattr(self, name) not in (True, False):
-                raise InputError(f"{name} is {getattr(self, name)!r}, but must be true or false")
-            force_setattr(self, name, bool(getattr(self, name)))
+        super().__post_init__()
+        self._switch("stream")
+        self._switch("free_control")
         if self.until != FIRST_DEATH:
             self._number("until", 1e-3, 1e100, f"{FIRST_DEATH!r} or ")
         self._number("bitrate", 1, 1e15)
@@ -85,7 +83,13 @@ class World(Struct, frozen=True, kw_only=True, omit_defaults=True):
     def validate(self) -> None:
         """Raise `InputError` if a setting would have no effect without another."""
         given = self.given()
+        physical = [n for n in ChannelSettings.__struct_fields__ if n not in ON_EITHER_CHANNEL]
+        table = self.link_table
         needs = [
+            (physical, self.is_physical, "--channel physical"),
+            (("slot",), self.mac == "slotted", "--mac slotted"),
+            (("link_column",), table is not None, "--link-table"),
+            (("sensitivity",), getattr(table, "kind", "") == "dbm", "a --link-table of strengths"),
             (("until", "free_control", "rebuild_every"), self.stream, "--stream"),
             (
                 ("node_speed", "area"),
@@ -97,31 +101,23 @@ class World(Struct, frozen=True, kw_only=True, omit_defaults=True):
             for name in names:
                 if name in given and not is_met:
                     raise InputError(f"--{name.replace('_', '-')} needs {what}")
-
-    def _number(self, name: str, low: float, high: float, other: str = "") -> None:
-        if (value := getattr(self, name)) is None:
-            return
-        if not low <= (number := _float(value)) <= high:
-            raise InputError(
-                f"{name} is {value!r}, but must be {other}a number from {low:g} to {high:g}"
-            )
-        force_setattr(self, name, number)
+        for name in ("shadowing", "propagation", "mobility", "localise") if table else ():
+            if name in given:
+                raise InputError(
+                    f"--{name} contradicts --link-table: measured links hold the site as it was,"
+                    " and stand in for the model of it"
+                )
+        if getattr(table, "kind", "") == "ratio" and self.fading != "none":
+            raise InputError("--fading contradicts a table of delivery ratios, which include it")
 
     def _numbers(self, name: str, form: str, counts: tuple[int, ...]) -> tuple[float, ...]:
         if (value := getattr(self, name)) is None:
             return ()
         parts = value.split(":") if isinstance(value, str) else value
-        numbers = tuple(map(_float, parts if hasattr(parts, "__len__") else [parts]))
+        numbers = tuple(map(as_float, parts if hasattr(parts, "__len__") else [parts]))
         if len(numbers) not in counts or not all(abs(number) <= 1e12 for number in numbers):
             raise InputError(f"{name} is {value!r}, but must have the form {form}")
         return numbers
-
-
-def _float(value: Any) -> float:
-    try:
-        return math.nan if isinstance(value, bool) else float(value)
-    except (TypeError, ValueError):
-        return math.nan
 
 
 _PLAIN = World()

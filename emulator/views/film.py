@@ -25,6 +25,7 @@ from emulator.network.events import (
     Noted,
     Sent,
     Started,
+    Withheld,
 )
 from emulator.network.journal import Journal
 from emulator.network.settings import link_settings
@@ -122,7 +123,7 @@ class Film:
         """Take the next event. Raises `Inconsistent`, and is then as it was before."""
         if isinstance(event, Heard | Dropped):
             self._land(event)
-        elif isinstance(event, Metered):
+        elif isinstance(event, Metered | Withheld):
             self._fold(event)
         elif isinstance(event, Started):
             raise Inconsistent("a second run starts here")

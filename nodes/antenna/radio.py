@@ -20,7 +20,10 @@ POWER_TOLERANCE = 1 + 5e-10
 """Factor by which a beam's radiated power may exceed the most. It absorbs the rounding of map
 coordinates, and is small enough that a full-power beam covers every node that is within reach."""
 NARROWEST_BEAMWIDTH = 0.1
-_REAL_FIELDS = ("min_beamwidth", "max_beamwidth", "alpha", "p_min", "p_max", "rx_power", "overhead")
+_REAL_FIELDS = (
+    *("min_beamwidth", "max_beamwidth", "alpha"),
+    *("p_min", "p_max", "rx_power", "overhead", "coefficient"),
+)
 
 
 class Neighbour(Struct, frozen=True, gc=False):
@@ -96,6 +99,8 @@ class Radio(Struct, frozen=True, kw_only=True):
         overhead: A constant added to every beam: c in the r^alpha + c of Lin et al.
         sectors: If given, the antenna is discrete: it forms these beams and no others, and the
             beamwidth limits do not apply.
+        coefficient: What a full circle of range 1 costs beyond the overhead. It gives a power its
+            unit, and is 1 in the papers.
     """
 
     beams: int = 2
@@ -107,6 +112,7 @@ class Radio(Struct, frozen=True, kw_only=True):
     rx_power: float = 0.0
     overhead: float = 0.0
     sectors: tuple[Sector, ...] = ()
+    coefficient: float = 1.0
 
     def __post_init__(self) -> None:
         force_setattr(self, "beams", operator.index(self.beams))
@@ -122,6 +128,7 @@ class Radio(Struct, frozen=True, kw_only=True):
             ("p_min", self.p_min, 0, 1e150),
             ("rx_power", self.rx_power, 0, 1e150),
             ("overhead", self.overhead, 0, 1e150),
+            ("coefficient", self.coefficient, 1e-40, 1e40),
         ]
         for sector in self.sectors:
             limits.append(("a sector's width", sector.width, NARROWEST_BEAMWIDTH, FULL_CIRCLE))
@@ -154,7 +161,7 @@ class Radio(Struct, frozen=True, kw_only=True):
 
     def power(self, distance: float, width: float) -> float:
         """p(r, theta) of equation (2), whether or not it is within `p_max`."""
-        power: float = distance**self.alpha * width / FULL_CIRCLE + self.overhead
+        power: float = self.coefficient * distance**self.alpha * width / FULL_CIRCLE + self.overhead
         return power if power > self.p_min else self.p_min
 
     def affords(self, power: float) -> bool:
@@ -163,7 +170,8 @@ class Radio(Struct, frozen=True, kw_only=True):
 
     def reach(self, width: float) -> float:
         """The range of a beam of this width at full power."""
-        return math.pow((self.p_max - self.overhead) * FULL_CIRCLE / width, 1 / self.alpha)
+        radiated = (self.p_max - self.overhead) / self.coefficient
+        return math.pow(radiated * FULL_CIRCLE / width, 1 / self.alpha)
 
     def beam(self, direction: float, width: float, distance: float) -> Beam:
         """The beam of this shape, with its power filled in."""

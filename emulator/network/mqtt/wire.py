@@ -79,6 +79,7 @@ class WireFrame(Struct, frozen=True):
     sequence: Count = 0
     header: Header | None = None
     attempt: Count = 0
+    strength: float | None = None
 
 
 class Delivery(Struct, frozen=True, array_like=True):

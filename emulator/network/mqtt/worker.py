@@ -86,7 +86,8 @@ class Worker:
         message = self._codec.decode(frame.message)
         if message is None:
             return None
-        return Frame(frame.sender, frame.to, message, frame.sequence, frame.header, frame.attempt)
+        link = frame.sequence, frame.header, frame.attempt
+        return Frame(frame.sender, frame.to, message, *link, frame.strength)
 
     def _transmit(self, beam: Beam, frame: Frame) -> None:
         size = frame.size()

@@ -56,7 +56,7 @@ class TimedGraph(Graph):
             radio, kept = node.radio, near
             if heaviest < math.inf or len(near) > (nearest or len(near)):
                 distances = np.hypot(*(points[near] - (node.x, node.y)).T)
-                area = heaviest * node.energy * FULL_CIRCLE / radio.narrowest
+                area = heaviest * node.energy * FULL_CIRCLE / radio.narrowest / radio.coefficient
                 order = np.argsort(distances, kind="stable")[:nearest]
                 kept = [
                     near[i] for i in order[distances[order] <= 1.001 * area ** (1 / radio.alpha)]

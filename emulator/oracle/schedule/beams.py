@@ -223,7 +223,7 @@ def _fan(
 
     def price(span: Floats) -> Floats:
         width = np.clip(span, radio.min_beamwidth, radio.max_beamwidth)
-        power = distance**radio.alpha * width / FULL_CIRCLE + radio.overhead
+        power = radio.coefficient * distance**radio.alpha * width / FULL_CIRCLE + radio.overhead
         power = np.maximum(power, radio.p_min)
         fits = (span <= radio.max_beamwidth + ANGLE_TOLERANCE) & (power < budget)
         return np.where(fits & radio.affords(cast(float, power)), power, math.inf)

@@ -6,9 +6,10 @@ To add one, extend `Antenna` in a file of its own and name it in `ANTENNAS`.
 from emulator.radio.antennas.antenna import Antenna, WithSideLobe
 from emulator.radio.antennas.array import CircularArray
 from emulator.radio.antennas.cosine import Cosine
-from emulator.radio.antennas.measured import Measured, Pattern
+from emulator.radio.antennas.measured import Measured
 from emulator.radio.antennas.parabolic import Parabolic
 from emulator.radio.antennas.sector import Sector
+from emulator.radio.pattern import Pattern
 
 ANTENNAS: dict[str, type[Antenna]] = {
     "sector": Sector,

@@ -20,10 +20,10 @@ PROPAGATIONS: dict[str, Callable[..., Propagation]] = {
 POWER_LAW = "power-law"
 
 
-def make_propagation(text: str, alpha: float) -> Propagation:
-    """The model that `text` names. The papers' power law takes `alpha`, and has no units."""
+def make_propagation(text: str | None, alpha: float) -> Propagation:
+    """The model that `text` names. The default is the papers' power law, with this `alpha`."""
     table = {POWER_LAW: lambda: LogDistance(alpha, 0.0), **PROPAGATIONS}
-    return choose("propagation", text, table)
+    return choose("propagation", POWER_LAW if text is None else text, table)
 
 
 __all__ = ["POWER_LAW", "PROPAGATIONS", "Propagation", "make_propagation"]

@@ -10,9 +10,9 @@ from emulator.radio.reception.threshold import Threshold
 RECEPTIONS: dict[str, Callable[..., Reception]] = {"threshold": Threshold, "802.15.4": Oqpsk}
 
 
-def make_reception(text: str) -> Reception:
-    """The model that `text` names."""
-    return choose("reception", text, RECEPTIONS)
+def make_reception(text: str | None) -> Reception:
+    """The model that `text` names. The default is the threshold."""
+    return choose("reception", "threshold" if text is None else text, RECEPTIONS)
 
 
 __all__ = ["RECEPTIONS", "Reception", "make_reception"]

@@ -1,0 +1,48 @@
+"""The flags for the channel. Each is a field of `World`."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from typer import Option
+
+
+def _flag(metavar: str, help: str) -> Any:
+    return Option(metavar=metavar, help=help, rich_help_panel="Channel")
+
+
+@dataclass(frozen=True)
+class ChannelFlags:
+    channel: Annotated[
+        str | None, _flag("ideal|physical", "The flags after --mtu need physical.")
+    ] = None
+    preset: Annotated[
+        str | None, _flag("802.15.4", "A real radio, in metres, watts and joules.")
+    ] = None
+    mtu: Annotated[int | None, _flag("BYTES", "Split a longer message into frames.")] = None
+    antenna: Annotated[
+        str | None, _flag("NAME|FILE", "sector, cosine, parabolic, array, or an MSI or .ant file.")
+    ] = None
+    side_lobe: Annotated[float | None, _flag("DB", "A floor on the gain, such as -20.")] = None
+    propagation: Annotated[
+        str | None, _flag("MODEL", "power-law, friis, two-ray[:HEIGHT], log-distance[:EXPONENT].")
+    ] = None
+    shadowing: Annotated[float | None, _flag("DB", "Its standard deviation.")] = None
+    fading: Annotated[str | None, _flag("MODEL", "none, rayleigh or rician:K.")] = None
+    link_table: Annotated[
+        str | None, _flag("FILE", "Measured strengths or delivery ratios, in place of the model.")
+    ] = None
+    link_column: Annotated[str | None, _flag("NAME", "The column of that table to use.")] = None
+    sensitivity: Annotated[float | None, _flag("DBM", "For measured strengths (-95).")] = None
+    reception: Annotated[str | None, _flag("MODEL", "threshold[:DB] (6) or 802.15.4.")] = None
+    cutoff: Annotated[float | None, _flag("DB", "Ignore signals this far below noise (10).")] = None
+    mac: Annotated[
+        str | None, _flag("NAME", "csma, aloha, slotted, or none for no contention.")
+    ] = None
+    slot: Annotated[float | None, _flag("SECONDS", "Default: the longest frame's.")] = None
+    fade_margin: Annotated[
+        float | None, _flag("DB", "What nodes ask of a link. The default suits the fading.")
+    ] = None
+    localise: Annotated[
+        bool | None,
+        Option("--localise", help="Nodes have no coordinates.", rich_help_panel="Channel"),
+    ] = None

@@ -1,0 +1,198 @@
+"""A frame's way over the physical channel: queue, access, air, and a verdict at each receiver.
+
+A link's delay is the time that its two ends take to handle a frame. The first millisecond passes
+before the frame reaches the sender's queue, and the rest after it is decoded. So nothing that a
+node does affects another within a millisecond, which a run over MQTT relies on.
+"""
+
+from collections import deque
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+from msgspec.structs import replace
+
+from emulator.network.clock import Clock
+from emulator.network.delivery import Delivery
+from emulator.network.events import DropCause
+from emulator.network.latency import SHORTEST_DELAY, link_delays, link_keys
+from emulator.network.physical.access import Access, Aloha, Csma, Slotted
+from emulator.network.physical.air import Air, EmptyAir, SharedAir, Wave, powers
+from emulator.network.physical.signals import AT_SENSITIVITY, Signals
+from emulator.network.places import Places
+from emulator.network.station import Flight, Station, Transmission
+from emulator.radio.units import Floats, Indices, Mask, decibels
+from emulator.scenario.model import Scenario
+from nodes.antenna.radio import Beam
+from nodes.randomness import derive, stream
+
+_KEPT = 1024
+"""For how many beams the footprint is kept."""
+
+
+class _Footprint(NamedTuple):
+    """Where a beam arrives, without fading.
+
+    Attributes:
+        is_due: Whether a node should hear it, by its strength or by the ideal beam. If it does
+            not, that is a drop.
+        delay: What is left of each link's delay once the frame is decoded.
+    """
+
+    who: Indices
+    mean: Floats
+    is_due: Mask
+    delay: Floats
+    ratio: Floats | None
+
+
+class _Passage(NamedTuple):
+    """A frame on the air. The arrays are for the wave's listeners."""
+
+    flight: Flight
+    wave: Wave
+    strength: Floats
+    at: _Footprint
+
+
+class PhysicalChannel:
+    def __init__(
+        self,
+        scenario: Scenario,
+        seed: int,
+        clock: Clock,
+        stations: Sequence[Station],
+        places: Places,
+        delivery: Delivery,
+    ) -> None:
+        self.seed, self.clock = seed, clock
+        self._stations, self._delivery = stations, delivery
+        self._signals = Signals(scenario, seed, places.around)
+        self._model = model = self._signals.model
+        self._keys = link_keys(seed, scenario.by_id)
+        self._moves = bool(scenario.world.mobility)
+        self._still = lru_cache(_KEPT)(self._footprint)
+        bitrate = scenario.world.bitrate
+        shared = SharedAir(model.reception, bitrate, len(stations))
+        self._empty = EmptyAir(model.reception, bitrate)
+        kinds: dict[str, tuple[Air, Access]] = {
+            "csma": (shared, Csma(clock, shared, bitrate)),
+            "aloha": (shared, Aloha()),
+            "slotted": (shared, Slotted(clock, model.slot)),
+            "none": (self._empty, Aloha()),
+        }
+        self.air, self.access = kinds[model.mac]
+        self._radios = {s.id: _Radio(self, index, s) for index, s in enumerate(stations)}
+
+    def carry(self, sender: Station, sent: Transmission) -> None:
+        if preamble := self._model.reception.preamble:
+            sent = replace(sent, size=sent.size + preamble)
+        self.clock.schedule(self.clock.now + SHORTEST_DELAY, self._radios[sender.id].queue, sent)
+
+    def served(self, sender: str, beams: Sequence[Beam], time: float) -> set[str]:
+        reached = self._signals.reached(self._signals.index[sender], beams, time)
+        return {self._stations[index].id for index in reached}
+
+    def linked(self, sender: str, time: float) -> set[str]:
+        linked = self._signals.linked(self._signals.index[sender], time)
+        return {self._stations[index].id for index in linked}
+
+    def radiate(self, radio: "_Radio", beam: Beam, flight: Flight) -> _Passage:
+        """The wave of a frame that starts now, with its fading drawn."""
+        now, model = self.clock.now, self._model
+        at = (
+            self._footprint(radio.index, beam, now)
+            if self._moves
+            else self._still(radio.index, beam, 0.0)
+        )
+        strength = at.mean
+        if model.fading:
+            strength = strength + decibels(model.fading.draw(radio.luck, len(strength)))
+        power = powers(strength)
+        (near,) = (at.is_due | (strength >= model.reception.faintest + AT_SENSITIVITY)).nonzero()
+        ratio = None if at.ratio is None else at.ratio[near]
+        heard = _Footprint(at.who[near], at.mean[near], at.is_due[near], at.delay[near], ratio)
+        span = flight.number, radio.index, now, flight.airtime
+        wave = Wave(*span, at.who, power, heard.who, power[near])
+        return _Passage(flight, wave, strength[near], heard)
+
+    def land(self, radio: "_Radio", passage: _Passage) -> None:
+        """Hand the frame to those that decoded it, and count the drops of the others."""
+        flight, wave, strength, at = passage
+        # A frame survives a sum of hazards h with the probability exp(-h).
+        endurance = radio.luck.standard_exponential(len(at.who))
+        decoded = self.air.end(wave) <= endurance
+        if not decoded.all():
+            alone = self._empty.end(wave) <= endurance
+            for i in np.flatnonzero(~decoded & (at.is_due | (wave.signal >= 1))).tolist():
+                node = int(at.who[i])
+                cause: DropCause = "collision"
+                if not alone[i]:
+                    is_weak = at.mean[i] < AT_SENSITIVITY
+                    cause = "noise" if wave.signal[i] >= 1 else "weak" if is_weak else "fading"
+                elif self.air.was_deaf(node, wave):
+                    cause = "half-duplex"
+                self._stations[node].drop(flight, cause)
+        if at.ratio is not None:
+            lost = decoded & (radio.luck.random(len(at.who)) >= at.ratio)
+            for node in at.who[lost].tolist():
+                self._stations[node].drop(flight, "loss")
+            decoded &= ~lost
+        heard = (values[decoded].tolist() for values in (at.who, at.delay, strength))
+        for node, delay, level in zip(*heard, strict=True):
+            own = replace(flight, payload=replace(flight.payload, strength=level), strength=level)
+            self._delivery.deliver(radio.station, own, [(0.0, delay, self._stations[node])])
+
+    def _footprint(self, sender: int, beam: Beam, time: float) -> _Footprint:
+        paths = self._signals.paths(sender, time)
+        mean = self._signals.strengths(sender, beam, paths)
+        is_due = (mean >= AT_SENSITIVITY) | self._signals.covered(beam, paths)
+        (kept,) = (is_due | (mean >= self._model.floor)).nonzero()
+        who = paths.who[kept]
+        delay = link_delays(self._keys[sender : sender + 1], self._keys[who]) - SHORTEST_DELAY
+        ratio = None if paths.ratio is None else paths.ratio[kept]
+        return _Footprint(who, mean[kept], is_due[kept], delay, ratio)
+
+
+class _Radio:
+    """A node's one transmitter. It sends its frames one after another, whatever their beams."""
+
+    def __init__(self, channel: PhysicalChannel, index: int, station: Station) -> None:
+        self._channel, self.index, self.station = channel, index, station
+        self._waiting: deque[Transmission] = deque()
+
+    @cached_property
+    def random(self) -> Random:
+        return stream(self._channel.seed, "access", self.station.id)
+
+    @cached_property
+    def luck(self) -> np.random.Generator:
+        return np.random.default_rng(derive(self._channel.seed, "air", self.station.id))
+
+    def queue(self, sent: Transmission) -> None:
+        self._waiting.append(sent)
+        if len(self._waiting) == 1:
+            self._channel.access.request(self)
+
+    def send(self, _: None = None) -> None:
+        channel, sent = self._channel, self._waiting[0]
+        if self.station.receiver is None or not (flight := self.station.send(sent)):
+            self._waiting.clear()  # The node is down, or its battery is empty.
+            return
+        passage = channel.radiate(self, sent.beam, flight)
+        channel.clock.schedule(channel.air.begin(passage.wave), self._sent, passage)
+
+    def give_up(self) -> None:
+        self.station.withhold(self._waiting[0])
+        self._next()
+
+    def _sent(self, passage: _Passage) -> None:
+        self._channel.land(self, passage)
+        self._next()
+
+    def _next(self) -> None:
+        self._waiting.popleft()
+        if self._waiting:
+            self._channel.access.request(self)
