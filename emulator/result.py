@@ -22,6 +22,15 @@ FORMAT = 1
 
 Ending = Literal["finished", "deadlock", "source-crashed", "event-budget", "drained", "endless"]
 Reason = Literal["out-of-range", "one-way", "stranded", "crashed", "cut-off", "no-tree", "timeout"]
+LeakKind = Literal["shared-state", "global-random", "wall-clock"]
+
+LEAKS: dict[LeakKind, str] = {
+    "shared-state": "the nodes share state through {}, so these are not the figures of a"
+    " distributed protocol; keep state on `self`, and send what others need",
+    "global-random": "the nodes draw from {}, which they share and the seed does not fix;"
+    " use `self.random`",
+    "wall-clock": "the nodes use the wall clock, through {}; use `self.now` and `asyncio.sleep`",
+}
 
 REASONS: dict[Reason, str] = {
     "out-of-range": "out of range: no chain of links leads there",
@@ -258,6 +267,20 @@ class SolveResult(Result, frozen=True, kw_only=True):
     schedule: list[Shift] = []
 
 
+class Leak(Struct, frozen=True):
+    """Something that agents used and that real nodes would not have, or no seed would fix.
+
+    Attributes:
+        what: The variable or the call, in words.
+    """
+
+    kind: LeakKind
+    what: str
+
+    def __str__(self) -> str:
+        return LEAKS[self.kind].format(self.what)
+
+
 class RunResult(Result, frozen=True, kw_only=True):
     """The result of a distributed protocol.
 
@@ -269,6 +292,7 @@ class RunResult(Result, frozen=True, kw_only=True):
         attempts: How often the source started to build. More than 1 only after a fault.
         details: What the protocol reported at its end.
         stream: If the run had one. `tree` and its figures are then those of the first tree.
+        leaks: What the agents used besides their ports. With any, distrust the figures.
     """
 
     protocol: str
@@ -286,6 +310,7 @@ class RunResult(Result, frozen=True, kw_only=True):
     details: dict[str, Any]
     oracle: Verdict | None
     stream: Stream | None = None
+    leaks: list[Leak] = []
 
     @property
     def ok(self) -> bool:

@@ -112,10 +112,10 @@ def _phase_of(kind: type[Message]) -> str:
 
 def _are_immutable(values: Collection[object]) -> bool:
     """So that no node can hand another something that they would then share."""
-    return _SCALARS.issuperset(map(type, values)) or all(map(_is_immutable, values))
+    return _SCALARS.issuperset(map(type, values)) or all(map(is_immutable, values))
 
 
-def _is_immutable(value: Any) -> bool:
+def is_immutable(value: Any) -> bool:
     if isinstance(value, tuple | frozenset):
         return _are_immutable(value)
     if type(value) in _SCALARS or isinstance(value, Enum):

@@ -1,10 +1,12 @@
 """Emulate a protocol, verify its tree, and have the oracle judge it."""
 
+import dataclasses
 import time
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
+from functools import partial
 from os import PathLike
-from typing import Any, Protocol
+from typing import Any, Literal, Protocol
 
 from msgspec.structs import replace
 
@@ -12,7 +14,8 @@ from emulator.errors import InputError, require, whole_number
 from emulator.experiments.figures import deadline_after
 from emulator.experiments.kinds import kind_of_run
 from emulator.network.events import TRACE_FORMAT, Concluded, Started
-from emulator.network.job import Job
+from emulator.network.isolation.audit import Audit
+from emulator.network.job import Factory, Job
 from emulator.network.journal import Journal, Listener, ListenerError
 from emulator.network.protocols import ProtocolSpec, load_protocol, protocol_name
 from emulator.network.settings import link_settings
@@ -52,6 +55,7 @@ def run(
     listeners: Iterable[Listener] = (),
     progress: Progress | None = None,
     transport: Transport | None = None,
+    audit: bool | Literal["thorough"] = True,
     **settings: Any,
 ) -> RunResult:
     """Let one agent on each node build a multicast tree.
@@ -67,6 +71,8 @@ def run(
         listeners: Functions that are given each event as it happens.
         progress: Called with the oracle's best value and bound as they converge.
         transport: The default is the virtual clock in this process.
+        audit: Whether to fill in the result's `leaks`, on the default transport. If a shared
+            variable changed, that takes another run. "thorough" makes it for any that could.
         settings: Fields of `World` and of `Faults`, in place of the scenario's, such as
             `stream=True`, `mobility="waypoint"` or `stagger=0.1`.
 
@@ -93,6 +99,7 @@ def run(
     kind = kind_of_run(scenario, agent)
     scenario = kind.scenario
     budget = max_events or kind.length * _event_budget(scenario)
+    watch = Audit(agent)
     job = Job(scenario, protocol, dict(options or {}), agent, seed, budget, kind.task)
     transport = transport or Simulated()
 
@@ -104,9 +111,16 @@ def run(
             name = protocol_name(protocol)
             if journal.listeners:
                 journal.emit(Started(0.0, TRACE_FORMAT, VERSION, name, seed, to_document(scenario)))
-            notes = list(transport.carry_out(job, journal))
+            with watch.watching():
+                watched = dataclasses.replace(job, create=watch.create)
+                notes = list(transport.carry_out(watched, journal))
             result = kind.result(job, journal, transport.name, notes)
             timing = {"emulation": time.monotonic() - started}
+            if audit and type(transport) is Simulated:
+                again = partial(_again, job)
+                thorough, alone = audit == "thorough", not journal.listeners
+                leaks = watch.leaks(result, again, thorough=thorough, alone=alone)
+                result = replace(result, leaks=leaks, notes=result.notes + watch.notes)
             if oracle:
                 asked = time.monotonic()
                 result = kind.judge(result, journal, time_limit, progress)
@@ -115,6 +129,13 @@ def run(
         except ListenerError as error:
             raise error.cause from None
     return replace(result, timing=timing | {"total": time.monotonic() - started})
+
+
+def _again(job: Job, create: Factory) -> RunResult:
+    """The same run, unobserved, with its agents from `create`."""
+    kind, journal = kind_of_run(job.scenario, job.agent), Journal(job.scenario)
+    job = dataclasses.replace(job, task=kind.task, create=create)
+    return kind.result(job, journal, Simulated.name, Simulated().carry_out(job, journal))
 
 
 def _event_budget(scenario: Scenario) -> int:

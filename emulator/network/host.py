@@ -1,16 +1,17 @@
 """The agents that live in one process. Every transport uses it."""
 
 import asyncio
+import contextvars
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from emulator.network.clock import Clock
+from emulator.network.job import Factory
 from emulator.network.orders import Boot, Gauge, Halt, Order, Pause
 from emulator.network.own_clock import OwnClock
 from emulator.network.tasks import Failure
 from emulator.scenario.motion import Route
-from nodes.agent import Agent
 from nodes.antenna.radio import Beam
 from nodes.messages import Frame
 from nodes.notes import Note
@@ -31,7 +32,7 @@ class Host:
 
     def __init__(
         self,
-        protocol: type[Agent],
+        protocol: Factory,
         clock: Clock,
         transmit: Callable[[Beam, Frame], None],
         publish: Callable[[float, str, Note], None],
@@ -91,8 +92,10 @@ class Life:
         self.alive, self.own_clock = True, own_clock
         self._host, self._boot = host, boot
         self._route = Route(boot.itinerary) if boot.itinerary else None
-        self._call(self._start, own_clock.clock if own_clock else host.clock)
-        hear = self.agent.frame_received
+        # A context of its own, or the nodes would share their context variables.
+        as_node: Callable[..., None] = contextvars.copy_context().run
+        self._call(partial(as_node, self._start), own_clock.clock if own_clock else host.clock)
+        hear = partial(as_node, self.agent.frame_received)
         self.receiver = partial(own_clock.call, hear) if own_clock else hear
 
     def end(self) -> None:

@@ -1,5 +1,6 @@
 """What a transport is asked to run."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +10,10 @@ from emulator.network.protocols import ProtocolSpec
 from emulator.network.task import Task
 from emulator.scenario.model import Scenario
 from nodes.agent import Agent
+from nodes.port import Port
+
+Factory = Callable[[Port], Agent]
+"""Makes the agent of a node that boots. A protocol's class is one."""
 
 
 @dataclass(frozen=True)
@@ -20,6 +25,7 @@ class Job:
         budget: The most events that the run may take.
         task: The observer that says when the run is over.
         delivery: Makes the part that says when frames arrive.
+        create: Stands in for `agent` where the nodes run in this process.
     """
 
     scenario: Scenario
@@ -30,3 +36,4 @@ class Job:
     budget: int
     task: Task
     delivery: DeliveryMaker = delivery_for
+    create: Factory | None = None

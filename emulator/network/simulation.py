@@ -44,7 +44,8 @@ class _Simulation:
         self._journal = journal
         self._clock = Clock(job.budget)  # type: ignore[abstract]  # It has no I/O methods.
         self._director = Director(job, link_settings(job.scenario), self, self._clock, journal)
-        self._host = Host(job.agent, self._clock, self._director.medium.transmit, self._publish)
+        create = job.create or job.agent
+        self._host = Host(create, self._clock, self._director.medium.transmit, self._publish)
 
     def run(self) -> list[str]:
         clock, director, notes = self._clock, self._director, []

@@ -30,7 +30,8 @@ Row = tuple[str, str] | tuple[str, str, str]
 def summary(result: RunResult | SolveResult) -> RenderableType:
     """The figures of a tree and, for a run, what it cost in messages."""
     if isinstance(result, RunResult):
-        name, rows = result.protocol, [*_tree_rows(result), *_run_rows(result)]
+        leaks: list[Row] = [("Warning", str(leak), "bold red") for leak in result.leaks]
+        name, rows = result.protocol, [*leaks, *_tree_rows(result), *_run_rows(result)]
     else:
         name, rows = result.algorithm, [*_tree_rows(result), *_solve_rows(result)]
     scenario = result.scenario

@@ -1,0 +1,191 @@
+"""Watch a run for changes to shared variables, and find out whether they mattered."""
+
+import asyncio
+import io
+from collections import OrderedDict
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
+from dataclasses import replace
+from typing import Any
+
+from emulator.errors import ProtocolError
+from emulator.network.isolation.frozen import Frozen
+from emulator.network.isolation.outside import calls_outside, peepholes
+from emulator.network.isolation.private import copies
+from emulator.network.isolation.variables import MISSING, Survey, Value, Variable, generators
+from emulator.network.job import Factory
+from emulator.result import Leak, LeakKind
+from nodes.agent import Agent
+from nodes.antenna.radio import Beam
+from nodes.discovery import Beacon
+from nodes.messages import Frame
+from nodes.port import Port
+
+_LARGE = 2000
+"""Bytes. A larger value is compared only after the first boot and at the end."""
+_MOST_NAMED = 8
+"""Variables to try one by one, each at the cost of a run."""
+_WRITING = {"open", "write_text", "write_bytes", "savetxt", "to_csv"}
+
+_LEFT_BEHIND: OrderedDict[Variable, tuple[object, Value]] = OrderedDict()
+"""For the variables that recent runs changed: a copy from before the first, and what the last left.
+A second run may write what is there already, and must not pass for one that changes nothing."""
+_MOST_REMEMBERED = 64
+
+
+class Audit:
+    """Of one run, which takes place inside `watching` and gets its agents from `create`.
+
+    Attributes:
+        notes: What it could not find out.
+    """
+
+    def __init__(self, protocol: type[Agent]) -> None:
+        self._protocol = protocol
+        self._survey = survey = Survey(protocol)
+        self._generators = generators()
+        self._before = survey.values | {variable: Value(variable) for variable in self._generators}
+        mutable = {variable: v.object for variable, v in self._before.items() if v.mutable}
+        self._copied, self._copy = list(mutable), Frozen(list(mutable.values()))
+        self._inherited = {
+            variable: first
+            for variable, (first, last) in _LEFT_BEHIND.items()
+            if variable in survey.values and last.equals(variable.get())
+        }
+        self._changed = dict.fromkeys(self._inherited)
+        self._first: dict[Variable, Any] = {}
+        self._calls: dict[LeakKind, Leak] = {}
+        self._loop: dict[str, object] = {}
+        self._loop_began_with: set[str] = set()
+        self._boots = self._sent = 0
+        self._next_look = 1.0
+        self.notes: list[str] = []
+
+    @contextmanager
+    def watching(self) -> Iterator[None]:
+        try:
+            with calls_outside(self._survey) as self._calls:
+                yield
+        finally:
+            self._look(large_too=True)
+            for variable in [one for one in self._changed if one not in self._generators]:
+                _LEFT_BEHIND[variable] = self._initial(variable), Value(variable)
+                _LEFT_BEHIND.move_to_end(variable)
+            while len(_LEFT_BEHIND) > _MOST_REMEMBERED:
+                _LEFT_BEHIND.popitem(last=False)
+
+    def create(self, port: Port) -> Agent:
+        """A variable may be back as it was by the end, so look now and then, ever more seldom."""
+
+        def transmit(beam: Beam, frame: Frame) -> None:
+            if type(frame.message) is not Beacon:
+                self._sent += 1
+                if self._sent >= self._next_look:
+                    self._next_look *= 2
+                    self._look(large_too=False)
+            port.transmit(beam, frame)
+
+        self._boots += 1
+        if self._boots == 1:
+            self._loop = vars(asyncio.get_running_loop())
+            self._loop_began_with = set(self._loop)
+        elif self._boots == 2:
+            self._look(large_too=True)
+        return self._protocol(replace(port, transmit=transmit))
+
+    def leaks(
+        self, outcome: object, again: Callable[[Factory], object], *, thorough: bool, alone: bool
+    ) -> list[Leak]:
+        """What the agents used besides their ports.
+
+        Args:
+            outcome: That of the run, and `again` repeats it for another.
+            thorough: Also separate the variables that were not seen to change.
+            alone: Whether only the agents can have drawn from the global generators.
+        """
+        drawn = [variable for variable in self._generators if variable in self._changed]
+        if drawn and (alone or drawn != self._generators[:1]):
+            self._calls.setdefault("global-random", Leak("global-random", drawn[-1].label))
+        suspects = [variable for variable in self._changed if thorough or variable not in drawn]
+        if suspects and not thorough and self._writes_files():
+            self.notes.append(
+                f"The protocol changed {suspects[0].label}. It may also write files, so it was not"
+                " run again to see whether that matters. `check` finds out."
+            )
+            suspects = []
+        suspects += self._changeable() if thorough else []
+        shared = self._that_matter(suspects, drawn, outcome, again) if suspects else []
+        added = sorted(self._loop.keys() - self._loop_began_with & self._survey.names)
+        shared += [f"the event loop's attribute `{name}`" for name in added]
+        shared += peepholes(self._survey)
+        return [*(Leak("shared-state", label) for label in shared), *self._calls.values()]
+
+    def _look(self, large_too: bool) -> None:
+        for variable, value in self._before.items():
+            large = value.frozen and len(value.frozen.data) > _LARGE
+            if variable in self._changed or (large and not large_too):
+                continue
+            if not value.equals(variable.get()):
+                self._changed[variable] = None
+        self._changed |= dict.fromkeys(self._survey.newcomers())
+
+    def _initial(self, variable: Variable) -> object:
+        """What it held before any run. Copies are made together, so that aliases stay aliases."""
+        if not self._first:
+            self._first = {variable: value.object for variable, value in self._before.items()}
+            with suppress(Exception):  # Some classes can be pickled, but not unpickled.
+                self._first |= zip(self._copied, self._copy.thaw(), strict=True)
+            self._first |= self._inherited
+        return self._first.get(variable, MISSING)
+
+    def _changeable(self) -> list[Variable]:
+        return [
+            variable
+            for variable, value in self._survey.values.items()
+            if variable not in self._changed
+            and (value.mutable or variable.key[1] in self._survey.stored)
+            and not (value.frozen and len(value.frozen.data) > 50 * _LARGE)
+        ]
+
+    def _writes_files(self) -> bool:
+        survey = self._survey
+        files = (thing for thing in survey.reached.values() if isinstance(thing, io.IOBase))
+        return bool(_WRITING & survey.names or any(files))
+
+    def _that_matter(
+        self,
+        suspects: list[Variable],
+        drawn: list[Variable],
+        outcome: object,
+        again: Callable[[Factory], object],
+    ) -> list[str]:
+        variables = list(dict.fromkeys([*suspects, *drawn]))
+        initial = Frozen([self._initial(variable) for variable in variables])
+        try:
+            initial.thaw()
+        except Exception as error:
+            self.notes.append(f"Locality was not tested: a variable cannot be copied ({error!r}).")
+            return []
+
+        def with_private(private: Collection[Variable]) -> object:
+            with (
+                copies(self._protocol, variables, initial, private) as create,
+                redirect_stdout(io.StringIO()),
+                redirect_stderr(io.StringIO()),
+            ):
+                try:
+                    return again(create)
+                except ProtocolError as error:
+                    return str(error)
+
+        if (apart := with_private(suspects)) == outcome:
+            return []
+        together = with_private(())
+        if together != outcome and together != with_private(()):
+            return []  # No two runs agree, so the experiment shows nothing.
+        if together == apart:
+            return [f"{variable.label}, as an earlier run left it" for variable in self._inherited]
+        named = suspects
+        if len(suspects) > 1:
+            named = [one for one in suspects[:_MOST_NAMED] if with_private([one]) != together]
+        return [one.label for one in named or [*self._changed] or suspects]
