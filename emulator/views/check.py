@@ -20,5 +20,7 @@ def check_summary(report: CheckReport) -> RenderableType:
     for schedule, cost in report.costs.items():
         reached = "-" if cost.reached is None else share(cost.reached)
         table.add_row(schedule, str(cost.cases), f"{cost.transmissions_per_node:.1f}", reached)
-    title = f"{name} passed {report.cases} cases: termination, validity, reach, determinism."
+    title = (
+        f"{name} passed {report.cases} cases: termination, validity, reach, locality, determinism."
+    )
     return Group(Text(title, "bold green"), "", table)

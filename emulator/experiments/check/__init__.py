@@ -1,21 +1,19 @@
 """Test a protocol over many seeds, layouts and faults, and shrink the first failure."""
 
-import multiprocessing
-import signal
-import sys
 from collections.abc import Callable, Generator, Mapping, Sequence
-from contextlib import closing
-from functools import partial
+from contextlib import closing, suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from emulator.errors import InputError, unknown
 from emulator.experiments.check.cases import SCHEDULES, Case, plan
+from emulator.experiments.check.pool import CannotTravel, Pool
 from emulator.experiments.check.report import FORMAT, CheckReport, costs, describe
 from emulator.experiments.check.second_process import confirmed, depends_on_hash_order
 from emulator.experiments.check.shrink import shrink
 from emulator.experiments.check.trial import Subject, Trial, examine
+from emulator.experiments.sandbox import NoAnswer
 from emulator.network.protocols import ProtocolSpec, load_protocol, protocol_name
 
 _HASH_ORDER_CASES = 24
@@ -33,13 +31,13 @@ def check(
     save: str | PathLike[str] | None = None,
     progress: Callable[[int], None] | None = None,
 ) -> CheckReport:
-    """Check termination, validity, reach and determinism. The report does not depend on `workers`.
+    """Check termination, validity, reach, locality and determinism.
 
     In a test: `check(MyProtocol).assert_passed()`.
 
     Args:
         schedules: The kinds of fault to try, from `SCHEDULES`. The default is all.
-        workers: Processes to use. More than 1 needs a protocol that they can import.
+        workers: Processes to use. The report does not depend on their number.
         save: A folder for the scenario of a failure.
         progress: Called with the number of cases done.
 
@@ -62,9 +60,10 @@ def check(
 
     passed: list[Trial] = []
     found = shrunk = None
-    notes = []
+    notes: list[str] = []
+    pool = Pool(subject)
     planned = plan(seed, cases, most_nodes, list(schedules or SCHEDULES))
-    with closing(_trials(subject, planned, workers)) as trials:
+    with closing(_trials(subject, pool, planned, workers)) as trials:
         for trial in trials:
             if trial.broken:
                 found = trial
@@ -75,11 +74,11 @@ def check(
     try:
         if found:
             shrunk = shrink(subject, found)
-            shrunk = confirmed(subject, shrunk)
+            shrunk = confirmed(pool, shrunk)
         else:
             sample = passed[:: -max(1, len(passed) // _HASH_ORDER_CASES)][::-1]
-            found = shrunk = depends_on_hash_order(subject, sample)
-    except ImportError as error:
+            found = shrunk = depends_on_hash_order(pool, sample)
+    except CannotTravel as error:
         notes.append(f"The protocol could not be tried in a second process: {error}")
     folder = None if save is None else Path(save)
     return CheckReport(
@@ -93,15 +92,16 @@ def check(
     )
 
 
-def _trials(subject: Subject, cases: list[Case], workers: int) -> Generator[Trial, None, None]:
-    if workers == 1:
-        yield from (examine(subject, case) for case in cases)
-        return
-    with multiprocessing.get_context("spawn").Pool(workers, _prepare_worker) as pool:
-        yield from pool.imap(partial(examine, subject), cases)
-
-
-def _prepare_worker() -> None:
-    """Ctrl-C is for the parent to handle, and standard output for its report."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    sys.stdout = sys.stderr
+def _trials(
+    subject: Subject, pool: Pool, cases: list[Case], workers: int
+) -> Generator[Trial, None, None]:
+    """A protocol that cannot be copied to the workers is examined here."""
+    if workers > 1:
+        with suppress(CannotTravel), closing(pool.map(examine, cases, workers)) as answers:
+            for case, answer in zip(cases, answers, strict=True):
+                if isinstance(answer, NoAnswer):  # As `stuck`, it is never run in this process.
+                    yield Trial(case, "termination", str(answer), stuck=True)
+                else:
+                    yield answer
+            return
+    yield from (examine(subject, case) for case in cases)

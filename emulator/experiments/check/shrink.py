@@ -27,7 +27,8 @@ def shrink(subject: Subject, failure: Trial) -> Trial:
                 if runs > _MOST_RUNS or transmissions > _MOST_TRANSMISSIONS:
                     return failure
                 candidate = replace(case, scenario=scenario, seed=seed)
-                trial = examine(subject, candidate, twice=failure.broken == "determinism")
+                twice = failure.broken in ("determinism", "locality")
+                trial = examine(subject, candidate, twice=twice)
                 runs, transmissions = runs + 1, transmissions + trial.transmissions
                 if trial.stuck:
                     return failure

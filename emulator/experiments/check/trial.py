@@ -12,13 +12,14 @@ from msgspec.structs import replace
 
 from emulator.errors import ProtocolError
 from emulator.experiments.check.cases import Case, stretched
+from emulator.experiments.check.locality import audit_for, breach, drew_at_random
 from emulator.experiments.run import run
 from emulator.network.journal import Listener
 from emulator.network.protocols import ProtocolSpec
 from emulator.result import RunResult
 from emulator.scenario.faults import Crash
 
-Property = Literal["no exceptions", "termination", "validity", "reach", "determinism"]
+Property = Literal["no exceptions", "termination", "validity", "reach", "locality", "determinism"]
 
 _SECONDS = 40.0
 """For one small run. Only a loop that never yields to the clock gets near it."""
@@ -52,7 +53,7 @@ class _Stuck(Exception):
 def examine(
     subject: Subject, case: Case, *, twice: bool = True, listeners: Iterable[Listener] = ()
 ) -> Trial:
-    """Run the case, and again if `twice`, to see that the seed fixes the outcome."""
+    """Run the case, and again if `twice`, to see that the seed and the messages fix the outcome."""
     try:
         if case.timed:
             # Learn how long the run takes with the link layer on, but before anything breaks.
@@ -64,12 +65,14 @@ def examine(
                 return Trial(case, "termination", _why_not_finished(rehearsal))
             faults = stretched(faults, max(rehearsal.virtual_time, 1e-3))
             case = replace(case, scenario=replace(case.scenario, faults=faults))
-        result = _run(subject, case, listeners)
+        result = _run(subject, case, listeners, audit=twice)
         broken, complaint = _first_fault(case, result)
         digest = _digest(result)
         if twice and not broken and _digest(_run(subject, case)) != digest:
             broken = "determinism"
             complaint = "two runs with one seed differ; use self.random, and share no state"
+        if breach(result) and not (broken and drew_at_random(result)):
+            broken, complaint = "locality", breach(result)
     except ProtocolError as error:
         stuck = isinstance(error.__cause__, _Stuck)
         return Trial(case, "termination" if stuck else "no exceptions", str(error), stuck=stuck)
@@ -79,7 +82,9 @@ def examine(
     return Trial(case, broken, complaint, digest, transmissions, reached, reached + missed)
 
 
-def _run(subject: Subject, case: Case, listeners: Iterable[Listener] = ()) -> RunResult:
+def _run(
+    subject: Subject, case: Case, listeners: Iterable[Listener] = (), *, audit: bool = False
+) -> RunResult:
     with _time_limit(_SECONDS * max(1, len(case.scenario.nodes) / 24) ** 2):
         return run(
             case.scenario,
@@ -88,6 +93,7 @@ def _run(subject: Subject, case: Case, listeners: Iterable[Listener] = ()) -> Ru
             options=subject.options,
             oracle=False,
             listeners=listeners,
+            audit=audit and audit_for(case),
         )
 
 
@@ -111,7 +117,9 @@ def _why_not_finished(result: RunResult) -> str:
 
 
 def _digest(result: RunResult) -> str:
-    return hashlib.sha256(replace(result, timing={}).to_json().encode()).hexdigest()
+    return hashlib.sha256(
+        replace(result, timing={}, leaks=[], notes=[]).to_json().encode()
+    ).hexdigest()
 
 
 @contextmanager

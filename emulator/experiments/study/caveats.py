@@ -1,5 +1,6 @@
 """What a reader of a study's tables must know so as not to be misled."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from emulator.errors import unknown
@@ -47,6 +48,12 @@ def unmeasured(rows: list[Row], tables: list[Filled]) -> list[str]:
 
 def _measured(rows: list[Row]) -> dict[str, None]:
     return dict.fromkeys(name for row in rows for name in row.values)
+
+
+def warnings(rows: list[Row]) -> list[str]:
+    """About the protocols whose agents used more than their ports."""
+    counts = Counter((row.trial.contestant.name, leak) for row in rows for leak in row.leaks)
+    return [f"In {count:,} runs of {name}, {leak}." for (name, leak), count in counts.items()]
 
 
 def _left_out(rows: list[Row]) -> Iterator[str]:

@@ -10,7 +10,7 @@ from typing import Any
 
 from emulator.errors import InputError
 from emulator.experiments.study.rows import Order, Row
-from emulator.experiments.study.sandbox import Sandboxes
+from emulator.experiments.study.worker import Workers
 
 _BACKLOG = 4
 """Orders handed out for each worker, so that none waits and a large study needs little memory."""
@@ -26,7 +26,7 @@ def cores() -> int:
 
 def on_cores(orders: Iterable[Order], timeout: float, workers: int) -> Generator[Row]:
     """Each thread only waits for its sandbox."""
-    sandboxes, waiting = Sandboxes(), iter(orders)
+    sandboxes, waiting = Workers(), iter(orders)
     threads = ThreadPoolExecutor(workers)
     running: set[Future[Row]] = set()
     try:
@@ -87,7 +87,7 @@ def on_cluster(
                     client.run(_end, study, on_error="ignore")
 
 
-_SANDBOXES: dict[str, Sandboxes] = {}
+_SANDBOXES: dict[str, Workers] = {}
 """On a Dask worker: those of each study."""
 
 
@@ -95,8 +95,8 @@ def _carry_out(study: str, order: Order, timeout: float) -> Row:
     if study not in _SANDBOXES:
         for others in list(_SANDBOXES.values()):  # A study that was killed left its own behind.
             others.end_idle()
-    return _SANDBOXES.setdefault(study, Sandboxes()).carry_out(order, timeout)
+    return _SANDBOXES.setdefault(study, Workers()).carry_out(order, timeout)
 
 
 def _end(study: str) -> None:
-    _SANDBOXES.setdefault(study, Sandboxes()).close()
+    _SANDBOXES.setdefault(study, Workers()).close()

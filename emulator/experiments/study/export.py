@@ -21,6 +21,7 @@ def record(row: Row) -> dict[str, Any]:
         **row.trial.columns(),
         "status": row.status,
         "detail": row.detail,
+        **({"leaks": ". ".join(row.leaks)} if row.leaks else {}),
         "seconds": round(row.seconds, 4),
         **row.values,
     }

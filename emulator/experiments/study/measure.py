@@ -73,7 +73,8 @@ def _measure(order: Order, scenario: Scenario, drawn: int) -> Row:
         for name, value in values.items()
         if isinstance(value, int | float) and math.isfinite(value)
     }
-    return Row.of(trial, *_status(trial, result), values=numbers)
+    leaks = list(map(str, result.leaks)) if isinstance(result, RunResult) else []
+    return Row.of(trial, *_status(trial, result), values=numbers, leaks=leaks)
 
 
 def _of_run(result: RunResult) -> dict[str, Any]:

@@ -33,7 +33,7 @@ class Plan:
 
     Attributes:
         cells: The trials of the first seed. Every other seed repeats them.
-        sources: The users' protocol files, by name.
+        sources: The users' protocols, by name.
     """
 
     cells: list[Trial]
@@ -137,7 +137,8 @@ def _contestants(axes: dict[str, list[Any]], sources: dict[str, Source]) -> list
     options = {k.removeprefix(OPTION): v for k, v in sorted(axes.items()) if k.startswith(OPTION)}
     found: list[Contestant] = []
     for name in axes.get("protocols", ()):
-        found += _protocol(_typed("a protocol", name, str), options, sources)
+        spec = name if isinstance(name, type) else _typed("a protocol", name, str)
+        found += _protocol(spec, options, sources)
     for objective in axes.get("objective", ["lifetime"]):
         for name in axes.get("algorithms", ()):
             pair = _typed("an algorithm", name, str), _typed("objective", objective, str)
@@ -151,10 +152,10 @@ def _contestants(axes: dict[str, list[Any]], sources: dict[str, Source]) -> list
 
 
 def _protocol(
-    spec: str, options: dict[str, list[Any]], sources: dict[str, Source]
+    spec: Any, options: dict[str, list[Any]], sources: dict[str, Source]
 ) -> Iterator[Contestant]:
     source = snapshot(spec)
-    if source and sources.setdefault(source.name, source).files != source.files:
+    if source and sources.setdefault(source.name, source).digest != source.digest:
         raise InputError(f"two different protocols are called {source.name}; rename one")
     with unpacked(source) if source else nullcontext(spec) as path:
         known = load_protocol(path).options

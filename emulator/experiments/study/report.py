@@ -9,7 +9,7 @@ import msgspec
 from msgspec import Struct
 from msgspec.structs import asdict
 
-from emulator.experiments.study.caveats import caveats, unmeasured
+from emulator.experiments.study.caveats import caveats, unmeasured, warnings
 from emulator.experiments.study.complexity import Complexity, complexity
 from emulator.experiments.study.export import record
 from emulator.experiments.study.rows import Row
@@ -25,6 +25,7 @@ class Report(Struct, frozen=True, kw_only=True):
         version: Of the beamcast that made the rows.
         statuses: The number of runs that ended in each way.
         notes: What a reader of the tables should know.
+        warnings: Why the figures of some protocol are not to be trusted.
     """
 
     format: int = FORMAT
@@ -35,6 +36,7 @@ class Report(Struct, frozen=True, kw_only=True):
     seeds: int
     statuses: dict[str, int]
     notes: list[str]
+    warnings: list[str] = []
     tables: list[Filled]
     complexity: Complexity | None
     rows: list[Row]
@@ -86,6 +88,7 @@ def make_report(study: Study, folder: Path, rows: list[Row]) -> Report:
         seeds=study.seeds,
         statuses=dict(Counter(row.status for row in rows)),
         notes=list(caveats(rows, filled)),
+        warnings=warnings(rows),
         tables=[table for table in filled if table.cells],
         complexity=complexity(rows) if study.complexity else None,
         rows=rows,

@@ -92,6 +92,7 @@ class Row(Struct, frozen=True, kw_only=True):
         code: A digest of beamcast's own code, which tells apart builds of one version.
         detail: Why the status is not "ok".
         values: The measures. One that is unbounded or does not apply is absent.
+        leaks: What the agents used besides their ports, in words.
         seconds: Wall-clock time, without that of drawing the network. The only field that differs
             between equal runs.
     """
@@ -103,6 +104,7 @@ class Row(Struct, frozen=True, kw_only=True):
     status: Status
     detail: str = ""
     values: dict[str, int | float] = {}
+    leaks: list[str] = []
     seconds: float = 0.0
 
     @classmethod

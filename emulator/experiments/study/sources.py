@@ -6,6 +6,7 @@ through a study cannot give rows from two versions of the protocol.
 
 import ast
 import hashlib
+import pickle
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -16,12 +17,20 @@ import msgspec
 from msgspec import Struct
 
 from emulator.errors import InputError, ProtocolError
+from emulator.experiments import parcel
 from emulator.experiments.study.origin import code_digest
-from emulator.network.protocols import FILE_MODULES, PACKAGES, file_and_class, foreign_files
+from emulator.network.protocols import (
+    FILE_MODULES,
+    PACKAGES,
+    ProtocolSpec,
+    file_and_class,
+    foreign_files,
+    load_protocol,
+)
 from nodes.agent import Agent
 
 
-class Source(Struct, frozen=True):
+class Files(Struct, frozen=True, tag=True):
     """A protocol file, with the modules and packages beside it that it imports.
 
     Attributes:
@@ -38,8 +47,22 @@ class Source(Struct, frozen=True):
         return hashlib.sha256(msgspec.json.encode(sorted(self.files.items()))).hexdigest()[:16]
 
 
-def snapshot(protocol: str) -> Source | None:
+class Pickled(Struct, frozen=True, tag=True):
+    """A protocol that was given as a class, perhaps from a notebook."""
+
+    name: str
+    digest: str
+    data: bytes
+
+
+Source = Files | Pickled
+
+
+def snapshot(protocol: str | type[Agent]) -> Source | None:
     """None for a protocol that goes by a name."""
+    if isinstance(protocol, type):
+        digest = parcel.digest(load_protocol(protocol)) + installed_digest(protocol)
+        return Pickled(protocol.__name__, digest, parcel.pack(protocol, protocol))
     if not (parts := file_and_class(protocol)):
         return None
     file, _ = parts
@@ -54,7 +77,7 @@ def snapshot(protocol: str) -> Source | None:
             raise InputError(f"{place}: {error.strerror}") from None
         for module in _imports(files[name], PurePosixPath(name).parent.parts):
             waiting.update(other for other in _files_of(module, folder) if other not in files)
-    return Source(str(folder), path.name + protocol.removeprefix(file), files)
+    return Files(str(folder), path.name + protocol.removeprefix(file), files)
 
 
 def installed_digest(agent: type[Agent]) -> str:
@@ -62,7 +85,7 @@ def installed_digest(agent: type[Agent]) -> str:
     files = [
         path
         for module, path in foreign_files(agent).items()
-        if module.partition(".")[0] not in sys.stdlib_module_names
+        if module.partition(".")[0] not in (*sys.stdlib_module_names, "__main__")
     ]
     return code_digest(files) if files else ""
 
@@ -92,12 +115,15 @@ def _files_of(module: list[str], folder: Path) -> Iterator[str]:
 
 
 @contextmanager
-def unpacked(source: Source) -> Iterator[str]:
-    """A path from which the protocol loads: the original if it is here and unchanged, or a copy.
+def unpacked(source: Source) -> Iterator[ProtocolSpec]:
+    """The class, or a path from which it loads: the original if it is here unchanged, or a copy.
 
     Its modules are forgotten afterwards: what one run leaves in them must not reach the next, and
     another protocol may have some of the same name.
     """
+    if isinstance(source, Pickled):
+        yield pickle.loads(source.data)
+        return
     with ExitStack() as stack:
         folder = source.folder
         if not _is_intact(source):
@@ -119,7 +145,7 @@ def unpacked(source: Source) -> Iterator[str]:
                     del sys.modules[name]
 
 
-def _is_intact(source: Source) -> bool:
+def _is_intact(source: Files) -> bool:
     try:
         return all(Path(source.folder, n).read_bytes() == code for n, code in source.files.items())
     except OSError:

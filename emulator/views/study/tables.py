@@ -19,6 +19,7 @@ def report_text(report: Report) -> RenderableType:
     if report.description:
         parts.append(printable(" ".join(report.description.split())))
     parts.append(sample_of(report))
+    parts += [Text(printable(f"Warning: {text}"), "bold red") for text in report.warnings]
     for layout in layouts(report):
         title = [Text(layout.title, style="cyan")] if layout.title else []
         parts += ["", *title, _grid(layout), *layout.legend]
