@@ -35,8 +35,8 @@ class Message(Struct, frozen=True, metaclass=_MessageType):
 
 
 def require_kind(kind: object) -> None:
-    if not isinstance(kind, _MessageType):
-        raise TypeError(f"cannot wait for {kind!r}: give a class that extends Message")
+    if isinstance(kind, Message):
+        raise TypeError(f"cannot wait for {kind!r}: give a class, and test fields with `where`")
 
 
 class Header(Struct, frozen=True, array_like=True, gc=False):
