@@ -33,6 +33,7 @@ picture: $(VENV)/.base
 
 topologies: $(VENV)/.base
 	$(BIN)/beamcast generate --nodes 20 --seed 3 -o topologies/paper-20.json
+	$(BIN)/beamcast generate --nodes 30 --degree 6 --seed 5 -o topologies/sparse-30.json
 	$(BIN)/beamcast generate --nodes 100 --group 25 --p-min 0.1 --seed 1 -o topologies/multicast-100.json
 	$(BIN)/beamcast generate --nodes 49 --layout grid --energy 100 --p-min 0.1 --p-max 3 -o topologies/grid-49.json
 	$(BIN)/beamcast generate --nodes 60 --layout clustered --p-min 0.1 --seed 2 -o topologies/clusters-60.json

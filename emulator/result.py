@@ -21,6 +21,7 @@ from nodes.antenna.radio import Beam
 FORMAT = 1
 
 Ending = Literal["finished", "deadlock", "source-crashed", "event-budget", "drained", "endless"]
+RunKind = Literal["tree", "outputs"]
 Reason = Literal["out-of-range", "one-way", "stranded", "crashed", "cut-off", "no-tree", "timeout"]
 LeakKind = Literal["shared-state", "global-random", "wall-clock"]
 
@@ -178,6 +179,21 @@ class Stream(Struct, frozen=True, kw_only=True):
     deaths: dict[str, float]
 
 
+class Breach(Struct, frozen=True):
+    """When an invariant was first broken, and what its author had to say."""
+
+    time: float
+    message: str
+
+
+class Findings(Struct, frozen=True):
+    """What a protocol's own observer found. `RunResult` has the same fields."""
+
+    invariants: dict[str, Breach | None] = {}
+    sometimes: dict[str, bool] = {}
+    metrics: dict[str, int | float | None] = {}
+
+
 class Verdict(Struct, frozen=True, kw_only=True):
     """The oracle's judgement of a run.
 
@@ -285,12 +301,20 @@ class RunResult(Result, frozen=True, kw_only=True):
     """The result of a distributed protocol.
 
     Attributes:
-        ending: Why the run stopped. Only "finished" is the source's own decision.
+        ending: Why the run stopped. Only "finished" is the end that the protocol is meant for.
         reported_unreached: The destinations that the source itself knew it had missed.
         arcs: |A|, the number of directed links; `one_way_links` of them have no reverse.
         rounds: The number of rounds in each phase that has them.
         attempts: How often the source started to build. More than 1 only after a fault.
         details: What the protocol reported at its end.
+        kind: "outputs" for a protocol that builds no tree. The tree is then empty, and its
+            figures mean nothing.
+        outputs: Of the nodes that decided and are not crashed; `undecided` are the others.
+        decision_time: When the last output was given.
+        invariants: Those of the protocol's observer that were tried, each with its first breach or
+            None. Each breach is also one of the `violations`.
+        sometimes: Whether each state that the observer was looking for came about.
+        metrics: The observer's figures, if the run finished.
         stream: If the run had one. `tree` and its figures are then those of the first tree.
         leaks: What the agents used besides their ports. With any, distrust the figures.
     """
@@ -309,13 +333,20 @@ class RunResult(Result, frozen=True, kw_only=True):
     messages: Messages
     details: dict[str, Any]
     oracle: Verdict | None
+    kind: RunKind = "tree"
+    outputs: dict[str, Any] = {}
+    undecided: list[str] = []
+    decision_time: float | None = None
+    invariants: dict[str, Breach | None] = {}
+    sometimes: dict[str, bool] = {}
+    metrics: dict[str, int | float | None] = {}
     stream: Stream | None = None
     leaks: list[Leak] = []
 
     @property
     def ok(self) -> bool:
-        """Whether the source finished, with a valid tree that reaches every destination."""
-        return self.ending == "finished" and super().ok
+        """Whether it finished with no violation, and missed no destination and no output."""
+        return self.ending == "finished" and not self.undecided and super().ok
 
 
 def load_result(path: str | PathLike[str]) -> RunResult | SolveResult:

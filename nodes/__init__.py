@@ -11,6 +11,8 @@ from nodes.antenna.discretization import discretize
 from nodes.antenna.radio import Beam, Neighbour, Radio, Sector
 from nodes.growth import GrowthRule, Offer
 from nodes.messages import Message
+from nodes.observer import Observer, always, at_end, metric, sometimes
+from nodes.peer import Peer
 from nodes.profile import Profile
 from nodes.protocols.emblm import EMBLM
 from nodes.protocols.mblm import MBLM, StrictMBLM
@@ -25,15 +27,21 @@ __all__ = [
     "GrowthRule",
     "Message",
     "Neighbour",
+    "Observer",
     "Offer",
+    "Peer",
     "Profile",
     "Radio",
     "Sector",
     "StrictMBLM",
     "TreeAgent",
+    "always",
+    "at_end",
     "best_cover",
     "discretize",
+    "metric",
     "on",
     "reassign",
     "serves",
+    "sometimes",
 ]

@@ -4,7 +4,8 @@ An agent is an asyncio task. Its coroutine `run` tells the story of the protocol
 `receive`, `collect`, `asyncio.sleep` or anything else that asyncio offers. Messages that need no
 story go to plain callbacks marked with `@on`, which cost no task switch.
 
-Most protocols extend `nodes.TreeAgent`, which adds the tree, recovery and the data packet.
+Most protocols extend `nodes.TreeAgent`, which adds the tree, recovery and the data packet. Those
+with no tree extend `nodes.Peer`.
 """
 
 import asyncio
@@ -19,7 +20,8 @@ from nodes.antenna.radio import Beam, Neighbour
 from nodes.link import Link, Upcalls
 from nodes.mailbox import Mailbox
 from nodes.messages import Message
-from nodes.notes import Discovered, Finished, Note, Remark, StartedOver
+from nodes.notes import Discovered, Finished, Note, Remark, Revealed, StartedOver, plain
+from nodes.observer import Observer, require_observer
 from nodes.port import Port
 from nodes.reliable import ReliableLink
 
@@ -117,8 +119,11 @@ class Agent:
     objective: ClassVar[str] = "lifetime"
     options: ClassVar[dict[str, Any]] = {}
     _handlers: ClassVar[dict[type[Message], Callable[..., Any]]] = {}
+    _observed_by: ClassVar[type[Observer] | None] = None
 
-    def __init_subclass__(cls) -> None:
+    def __init_subclass__(cls, observer: type[Observer] | None = None) -> None:
+        require_observer(cls, observer)
+        cls._observed_by = observer or cls._observed_by
         cls._handlers = marked(cls, "handles")
         for name in ("run", "build"):
             if name in vars(cls) and not inspect.iscoroutinefunction(vars(cls)[name]):
@@ -216,13 +221,18 @@ class Agent:
         """
         return await self._mailbox.receive(kinds, where)
 
-    async def collect(self, kind: type[M], senders: Iterable[str]) -> dict[str, M]:
-        """Wait for one message from each of these neighbours. Those that are lost are left out."""
+    async def collect(
+        self, kind: type[M], senders: Iterable[str], *, where: Callable[[M], bool] | None = None
+    ) -> dict[str, M]:
+        """Wait for one message from each of these neighbours. Those that are lost are left out.
+
+        Messages that fail `where`, such as those of the next round, are left for later.
+        """
         waiting = {id: None for id in ids_of(senders) if id not in self._link.lost}
         if not waiting:
             return {}
         self._link.watch(waiting)
-        return await self._mailbox.collect(kind, waiting)
+        return await self._mailbox.collect(kind, waiting, where)
 
     def unread(self, kind: type[M]) -> list[tuple[M, str]]:
         """The messages of this type that are waiting, with their senders. They stay unread."""
@@ -237,6 +247,10 @@ class Agent:
     def log(self, text: str) -> None:
         """Put a line in the trace and the monitor's event log."""
         self.publish(Remark(str(text)))
+
+    def reveal(self, **facts: Any) -> None:
+        """Show parts of this node's state to the protocol's `Observer`. It costs no message."""
+        self.publish(Revealed(plain(facts, "what is revealed")))
 
     def finish(self, unreached: Iterable[str] = (), **details: Any) -> None:
         """At the source: end the run. `details` go into the result."""

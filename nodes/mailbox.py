@@ -96,13 +96,15 @@ class Mailbox:
         await self._wait(kinds, take, done)
         return done.result()
 
-    async def collect(self, kind: type[Message], waiting: dict[str, None]) -> dict[str, Any]:
+    async def collect(
+        self, kind: type[Message], waiting: dict[str, None], where: Callable[[Any], bool] | None
+    ) -> dict[str, Any]:
         """One message from each sender in `waiting`, which shrinks as they come in."""
         order, found = list(waiting), {}
         done: asyncio.Future[None] = asyncio.get_running_loop().create_future()
 
         def take(message: Message, sender: str) -> bool:
-            if done.done() or sender not in waiting:
+            if done.done() or sender not in waiting or (where and not where(message)):
                 return False
             found[sender] = message
             del waiting[sender]

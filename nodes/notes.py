@@ -1,7 +1,9 @@
 """What a node tells the observer. Notes go to the journal; no other node ever sees one."""
 
+import math
 from typing import Any
 
+import msgspec
 from msgspec import Struct
 
 from nodes.antenna.radio import Beam
@@ -80,6 +82,18 @@ class Finished(_Note, frozen=True):
     details: dict[str, Any] = {}
 
 
+class Decided(_Note, frozen=True):
+    """The node's output is now this."""
+
+    output: Any
+
+
+class Revealed(_Note, frozen=True):
+    """Parts of the node's state by name, for the invariants and metrics of its protocol."""
+
+    facts: dict[str, Any]
+
+
 Note = (
     Discovered
     | Links
@@ -92,4 +106,30 @@ Note = (
     | Delivered
     | Remark
     | Finished
+    | Decided
+    | Revealed
 )
+
+
+def plain(value: Any, what: str) -> Any:
+    """A copy of `value` as it comes back from JSON, so that every transport gives the same."""
+    try:
+        copy = msgspec.to_builtins(value, enc_hook=_listed, order="deterministic", str_keys=True)
+        _require_finite(copy)
+        return msgspec.json.decode(msgspec.json.encode(copy))
+    except (TypeError, ValueError, RecursionError) as error:
+        raise TypeError(f"{what} must be a value that JSON can hold: {error}") from None
+
+
+def _listed(value: Any) -> Any:
+    if hasattr(value, "tolist"):  # NumPy
+        return value.tolist()
+    raise TypeError(f"a {type(value).__name__} is not")
+
+
+def _require_finite(value: Any) -> None:
+    if isinstance(value, float) and not math.isfinite(value):
+        raise ValueError(f"it has no {value}, so use None")
+    if isinstance(value, list | tuple | dict):
+        for item in value.values() if isinstance(value, dict) else value:
+            _require_finite(item)

@@ -68,6 +68,7 @@ class LinkSettings(Struct, frozen=True):
         streaming: Whether the tree is to carry a stream once it stands.
         rebuild_every: The seconds between the source's constructions, if it is to repeat them.
         keep_trying: For how long the source looks for destinations that its first tree misses.
+        boot_spread: The longest time between the first boots of two nodes.
     """
 
     hop_time: float
@@ -80,3 +81,4 @@ class LinkSettings(Struct, frozen=True):
     streaming: bool = False
     rebuild_every: float | None = None
     keep_trying: float = 0.0
+    boot_spread: float = 0.0

@@ -22,6 +22,7 @@ from nodes.antenna.best_cover import best_cover
 from nodes.antenna.cover import Cover
 from nodes.messages import Message
 from nodes.notes import Carries, Delivered, Links, Round
+from nodes.observer import Observer
 from nodes.port import Port
 from nodes.tree_messages import Alive, Broken, Data, LastCall, Present, Rebuild, Receipt, RollCall
 
@@ -55,8 +56,8 @@ class TreeAgent(Agent):
 
     _services: ClassVar[dict[type[Message], Callable[..., Any]]] = {}
 
-    def __init_subclass__(cls) -> None:
-        super().__init_subclass__()
+    def __init_subclass__(cls, observer: type[Observer] | None = None) -> None:
+        super().__init_subclass__(observer)
         cls._services = marked(cls, "serves")
 
     def __init__(self, port: Port) -> None:

@@ -28,7 +28,7 @@ def prints_aside(as_json: bool) -> AbstractContextManager[object]:
 
 
 def show_result(result: "RunResult | SolveResult", as_json: bool) -> None:
-    """Print a result, and exit with status 1 if it is not a complete, valid tree."""
+    """Print a result, and exit with status 1 unless it is `ok`."""
     show_notes(result.notes)
     if as_json:
         write(result.to_json())

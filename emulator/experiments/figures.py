@@ -1,6 +1,9 @@
 """The parts that results share: a tree's verified figures, and what any run cost."""
 
+from collections.abc import Mapping
 from typing import Any
+
+from msgspec.structs import asdict
 
 from emulator.errors import InputError
 from emulator.experiments.outcome import unfired
@@ -9,7 +12,7 @@ from emulator.network.journal import Journal
 from emulator.network.protocols import protocol_name
 from emulator.oracle.objectives import OBJECTIVES
 from emulator.oracle.verify import Assessment
-from emulator.result import FORMAT, Tree, finite
+from emulator.result import FORMAT, Breach, Tree, finite
 from emulator.scenario.document import to_document
 from emulator.scenario.model import Scenario
 from emulator.version import VERSION
@@ -54,7 +57,15 @@ def run_figures(job: Job, journal: Journal, transport: str, notes: list[str]) ->
         "virtual_time": journal.time,
         "messages": journal.messages(),
         "oracle": None,
+        "kind": job.task.name,
+        **asdict(journal.findings),
     }
+
+
+def broken(invariants: Mapping[str, Breach | None]) -> list[str]:
+    """The violation of each invariant that did not hold, earliest first."""
+    breaches = sorted((b.time, name, b.message) for name, b in invariants.items() if b)
+    return [f"{name} is broken at {time:.6f} s: {message}" for time, name, message in breaches]
 
 
 def deadline_after(start: float, time_limit: float | None) -> float:

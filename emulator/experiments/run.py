@@ -13,21 +13,19 @@ from msgspec.structs import replace
 from emulator.errors import InputError, require, whole_number
 from emulator.experiments.figures import deadline_after
 from emulator.experiments.kinds import kind_of_run
-from emulator.network.events import TRACE_FORMAT, Concluded, Started
+from emulator.network.events import Concluded
 from emulator.network.isolation.audit import Audit
 from emulator.network.job import Factory, Job
 from emulator.network.journal import Journal, Listener, ListenerError
-from emulator.network.protocols import ProtocolSpec, load_protocol, protocol_name
+from emulator.network.protocols import ProtocolSpec, load_protocol
 from emulator.network.settings import link_settings
 from emulator.network.simulation import Simulated
 from emulator.network.trace import TraceWriter
 from emulator.oracle.problem import Progress
 from emulator.result import RunResult
-from emulator.scenario.document import to_document
 from emulator.scenario.equipment import equipped
 from emulator.scenario.faults import Faults
 from emulator.scenario.model import Scenario
-from emulator.version import VERSION
 
 DEFAULT_TIME_LIMIT = 10.0
 
@@ -58,7 +56,7 @@ def run(
     audit: bool | Literal["thorough"] = True,
     **settings: Any,
 ) -> RunResult:
-    """Let one agent on each node build a multicast tree.
+    """Run a protocol, with one agent on each node.
 
     Args:
         protocol: A name, a Python file or an `Agent` subclass.
@@ -108,9 +106,8 @@ def run(
         if trace is not None:
             journal.listeners.insert(0, stack.enter_context(TraceWriter(trace)))
         try:
-            name = protocol_name(protocol)
             if journal.listeners:
-                journal.emit(Started(0.0, TRACE_FORMAT, VERSION, name, seed, to_document(scenario)))
+                journal.emit(job.started())
             with watch.watching():
                 watched = dataclasses.replace(job, create=watch.create)
                 notes = list(transport.carry_out(watched, journal))

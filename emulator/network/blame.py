@@ -63,4 +63,4 @@ def who_waits_where(tasks: Iterable[asyncio.Task[Any]]) -> list[str]:
     return [
         f"Waiting {place}: {listed(ids, 5)}"
         for place, ids in sorted(places.items(), key=lambda item: len(item[1]))
-    ] or ["No node is waiting for anything, but the source has not called `finish`."]
+    ] or ["No node is waiting for anything, but a call of `finish` or `decide` is missing."]

@@ -10,6 +10,7 @@ from emulator.network.journal import Journal
 from emulator.network.medium import Medium
 from emulator.network.orders import Boot, Halt, Order, Pause
 from emulator.network.settings import believed_profile
+from emulator.network.witness import Witness
 from emulator.result import Ending
 from emulator.scenario.faults import Crash, Freeze
 from emulator.scenario.motion import itineraries
@@ -63,6 +64,8 @@ class Director:
         self._will_freeze = {freeze.node for freeze in faults.freezes}
         self._gone: set[str] = set()
         self.ending: Ending | None = None
+        observer = job.agent._observed_by
+        self._witness = Witness(observer, job, journal) if observer else None
 
     def begin(self) -> None:
         clock, faults = self.clock, self._scenario.faults
@@ -105,6 +108,8 @@ class Director:
         """End the journal."""
         self.ending = self.ending or self.task.fell_silent()
         self.task.conclude(time)
+        if self._witness:
+            self.journal.findings = self._witness.conclude(time, self.ending == "finished")
         self.journal.apply(Ended(time, self.ending))
 
     def _first_boot(self, id: str) -> None:

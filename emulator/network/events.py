@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from msgspec import Struct
 
-from emulator.result import Ending, RunResult
+from emulator.result import Ending, RunKind, RunResult
 from emulator.scenario.document import Document
 from nodes.antenna.radio import Beam
 from nodes.notes import Note
@@ -20,13 +20,14 @@ class _Event(Struct, frozen=True, tag_field="event", tag=str.lower):
 
 
 class Started(_Event, frozen=True):
-    """The first event. The scenario includes the faults."""
+    """The first event. The scenario includes the faults, and `kind` is that of the result."""
 
     format: int
     version: str
     protocol: str
     seed: int
     scenario: Document
+    kind: RunKind = "tree"
 
 
 class Sent(_Event, frozen=True):

@@ -5,10 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from emulator.network.delivery import delivery_for
+from emulator.network.events import TRACE_FORMAT, Started
 from emulator.network.medium import DeliveryMaker
-from emulator.network.protocols import ProtocolSpec
+from emulator.network.protocols import ProtocolSpec, protocol_name
 from emulator.network.task import Task
+from emulator.scenario.document import to_document
 from emulator.scenario.model import Scenario
+from emulator.version import VERSION
 from nodes.agent import Agent
 from nodes.port import Port
 
@@ -37,3 +40,8 @@ class Job:
     task: Task
     delivery: DeliveryMaker = delivery_for
     create: Factory | None = None
+
+    def started(self) -> Started:
+        """The first event of its trace."""
+        name, scenario = protocol_name(self.protocol), to_document(self.scenario)
+        return Started(0.0, TRACE_FORMAT, VERSION, name, self.seed, scenario, self.task.name)

@@ -27,10 +27,21 @@ from emulator.network.events import (
     Sent,
     Withheld,
 )
-from emulator.result import Ending, Messages, NodeTraffic, PhaseTraffic, Traffic
+from emulator.result import Ending, Findings, Messages, NodeTraffic, PhaseTraffic, Traffic
 from emulator.scenario.model import Scenario
 from nodes.antenna.radio import Beam
-from nodes.notes import Bottleneck, Carries, Delivered, Finished, Links, Note, Round, StartedOver
+from nodes.notes import (
+    Bottleneck,
+    Carries,
+    Decided,
+    Delivered,
+    Finished,
+    Links,
+    Note,
+    Revealed,
+    Round,
+    StartedOver,
+)
 
 Listener = Callable[[Event], None]
 
@@ -51,6 +62,10 @@ class Journal:
         drops: By cause, the frames that a node missed or could not send.
         links: What each node last said of its place in the tree.
         delivered: The nodes that the data packet has reached in the current attempt.
+        outputs: What each node last decided, and `decision_time` when the latest did.
+        revealed: What each node has shown of its state.
+        before_change: Is told the time and the node, just before a node's state changes here.
+        findings: What became of the author's invariants and metrics, once the run has ended.
         carrying: Where a stream runs: what each node last said of the links that carry it.
         served: The nodes that the stream reaches.
         gauges: For each battery that drains, a time, what was left then, and its fall a second.
@@ -70,6 +85,11 @@ class Journal:
         self.by_node = {node.id: NodeTraffic() for node in scenario.nodes}
         self.drops: Counter[str] = Counter()
         self.links: dict[str, Links] = {}
+        self.outputs: dict[str, Any] = {}
+        self.decision_time: float | None = None
+        self.revealed: dict[str, dict[str, Any]] = {}
+        self.before_change: Callable[[float, str], None] | None = None
+        self.findings = Findings()
         self.carrying: dict[str, Carries] = {}
         self.served: frozenset[str] = frozenset()
         self.gauges: dict[str, tuple[float, float, float]] = {}
@@ -116,7 +136,7 @@ class Journal:
 
     def note(self, time: float, node: str, note: Note) -> None:
         """Record a node's note."""
-        self._fold(node, note)
+        self._fold(time, node, note)
         if self.listeners:
             self.emit(Noted(time, node, note))
 
@@ -144,7 +164,7 @@ class Journal:
             case Withheld():
                 self.drops["busy"] += 1
             case Noted():
-                self._fold(event.node, event.note)
+                self._fold(event.time, event.node, event.note)
             case Metered():
                 self.gauges |= {id: (event.time, *level) for id, level in event.batteries.items()}
                 if event.served is not None:
@@ -155,15 +175,17 @@ class Journal:
                 self.asleep.add(event.node)
                 self.ever_down.add(event.node)
             case Crashed() | Emptied():
+                self._announce(event.time, event.node)
                 self.asleep.discard(event.node)
                 self.carrying.pop(event.node, None)
                 self.down.add(event.node)
                 self.ever_down.add(event.node)
                 self._forget(event.node)
             case Restarted():
+                self._announce(event.time, event.node)
                 self.down.discard(event.node)
                 if event.node == self.scenario.source:
-                    self._fold(event.node, StartedOver())
+                    self._fold(event.time, event.node, StartedOver())
             case Ended():
                 self.ending = event.ending
         self.emit(event)
@@ -190,10 +212,20 @@ class Journal:
             by_node={id: msgspec.structs.replace(tally) for id, tally in self.by_node.items()},
         )
 
-    def _fold(self, node: str, note: Note) -> None:
+    def _announce(self, time: float, node: str) -> None:
+        if self.before_change:
+            self.before_change(time, node)
+
+    def _fold(self, time: float, node: str, note: Note) -> None:
+        if self.before_change and isinstance(note, Links | Decided | Revealed | StartedOver):
+            self.before_change(time, node)
         match note:
             case Links():
                 self.links[node] = note
+            case Decided():
+                self.outputs[node], self.decision_time = note.output, time
+            case Revealed():
+                self.revealed[node] = self.revealed.get(node, {}) | note.facts
             case Carries():
                 self.carrying[node] = note
             case Delivered():
@@ -214,6 +246,8 @@ class Journal:
 
     def _forget(self, node: str) -> None:
         self.links.pop(node, None)
+        self.outputs.pop(node, None)
+        self.revealed.pop(node, None)
         self.delivered.discard(node)
 
 

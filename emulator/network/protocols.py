@@ -128,7 +128,7 @@ def _from_file(path: Path, name: str) -> Any:
         if issubclass(cls, Agent) and cls.__module__ == module_name
     }
     if not agents:
-        raise InputError(f"{path} defines no subclass of nodes.TreeAgent or nodes.Agent")
+        raise InputError(f"{path} defines no subclass of nodes.TreeAgent, Peer or Agent")
     if name:
         if name not in agents:
             raise InputError(f"{path}: {unknown('class', name, agents)}")

@@ -36,6 +36,7 @@ def link_settings(scenario: Scenario, *, reliable: bool = False) -> LinkSettings
         rebuild_every=world.rebuild_every,
         keep_trying=KEEP_TRYING * bool(late) if world.keep_trying is None else world.keep_trying,
         top_speed=max((plan.top_speed for plan in plans), default=0.0),
+        boot_spread=faults.stagger * (1 + faults.drift),
     )
     if faults.delays_only and not (slot or reliable or world.mobility or world.duration):
         return settings

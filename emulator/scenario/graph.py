@@ -51,6 +51,14 @@ def count_arcs(graph: Graph) -> int:
     return sum(map(len, graph.values()))
 
 
+def count_links(scenario: Scenario) -> tuple[int, int]:
+    """|A|, and how many of those arcs have no reverse."""
+    nodes, arcs = scenario.nodes, len(scenario.geometry)
+    if len({node.radio for node in nodes}) == 1 and not nodes[0].radio.sectors:
+        return arcs, 0
+    return arcs, arcs - count_arcs(two_way(build_graph(scenario)))
+
+
 def reachable(graph: Graph, source: str, avoiding: Container[str] = ()) -> set[str]:
     """The nodes that some path from `source` leads to."""
     found, stack = {source}, [source]

@@ -1,6 +1,6 @@
 """A result in words and tables."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from rich.console import Group, RenderableType
@@ -9,8 +9,18 @@ from rich.text import Text
 
 from emulator.errors import listed
 from emulator.oracle.verify import hop_counts
-from emulator.result import REASONS, Ending, Result, RunResult, SolveResult, Traffic, Verdict
-from emulator.views.text import number, printable, share
+from emulator.result import (
+    REASONS,
+    Ending,
+    Result,
+    RunKind,
+    RunResult,
+    SolveResult,
+    Traffic,
+    Verdict,
+)
+from emulator.views.outputs import findings_rows, outputs_headline, outputs_rows
+from emulator.views.text import Row, number, printable, share
 
 _ENDINGS: dict[Ending, str] = {
     "finished": "the source finished",
@@ -23,26 +33,19 @@ _ENDINGS: dict[Ending, str] = {
 _MOST_LISTED = 20
 _MOST_SHIFTS = 10
 
-Row = tuple[str, str] | tuple[str, str, str]
-"""A label, its text, and perhaps a style."""
-
 
 def summary(result: RunResult | SolveResult) -> RenderableType:
-    """The figures of a tree and, for a run, what it cost in messages."""
+    """The figures of a tree, or the nodes' outputs, and for a run, what it cost in messages."""
     if isinstance(result, RunResult):
         leaks: list[Row] = [("Warning", str(leak), "bold red") for leak in result.leaks]
-        name, rows = result.protocol, [*leaks, *_tree_rows(result), *_run_rows(result)]
+        headline, own_rows = _KINDS[result.kind]
+        name, verdict = result.protocol, headline(result)
+        rows = [*leaks, *own_rows(result), *_run_rows(result)]
     else:
-        name, rows = result.algorithm, [*_tree_rows(result), *_solve_rows(result)]
-    scenario = result.scenario
-    wanted = len(scenario.destinations or ())
-    title = Text(printable(f"{name} on {len(scenario.nodes)} nodes: "), style="bold")
-    unconfirmed = isinstance(result, RunResult) and result.ending != "finished"
-    title.append(
-        f"{wanted - len(result.unreached)} of {wanted} destinations "
-        + ("in an unfinished tree" if unconfirmed else "reached"),
-        style="green" if result.ok else "red",
-    )
+        name, verdict = result.algorithm, _tree_headline(result)
+        rows = [*_tree_rows(result), *_solve_rows(result)]
+    title = Text(printable(f"{name} on {len(result.scenario.nodes)} nodes: "), style="bold")
+    title.append(verdict, style="green" if result.ok else "red")
     facts = Table.grid(padding=(0, 2))
     facts.add_column(style="cyan", no_wrap=True)
     facts.add_column(overflow="fold")
@@ -77,6 +80,13 @@ def verdict_words(verdict: Verdict) -> str:
     return f"{1 / verdict.ratio - 1:.2%} above {best}"
 
 
+def _tree_headline(result: Result) -> str:
+    wanted = len(result.scenario.destinations or ())
+    unconfirmed = isinstance(result, RunResult) and result.ending != "finished"
+    state = "in an unfinished tree" if unconfirmed else "reached"
+    return f"{wanted - len(result.unreached)} of {wanted} destinations {state}"
+
+
 def _tree_rows(result: Result) -> Iterator[Row]:
     if isinstance(result, SolveResult) and len(result.schedule) > 1:
         yield "Lifetime", f"{number(result.lifetime)} over {len(result.schedule)} trees", "bold"
@@ -101,11 +111,19 @@ def _tree_rows(result: Result) -> Iterator[Row]:
         yield "Invalid", violation, "red"
     if len(result.violations) > _MOST_LISTED:
         yield "Invalid", f"and {len(result.violations) - _MOST_LISTED} more", "red"
+    if isinstance(result, RunResult) and result.ending != "finished":
+        yield "Ending", _ENDINGS[result.ending], "red"
+
+
+_KINDS: dict[RunKind, tuple[Callable[[RunResult], str], Callable[[RunResult], Iterator[Row]]]] = {
+    "tree": (_tree_headline, _tree_rows),
+    "outputs": (outputs_headline, outputs_rows),
+}
+"""The headline and the first rows for each kind of run."""
 
 
 def _run_rows(result: RunResult) -> Iterator[Row]:
-    if result.ending != "finished":
-        yield "Ending", _ENDINGS[result.ending], "red"
+    yield from findings_rows(result)
     if result.oracle:
         yield "Oracle", verdict_words(result.oracle), "bold"
         if limiting := result.oracle.details.get("limiting_nodes"):

@@ -4,6 +4,9 @@ import sys
 
 from rich.console import Console, RenderableType
 
+Row = tuple[str, str] | tuple[str, str, str]
+"""Of a summary: a label, its text, and perhaps a style."""
+
 
 def printable(text: str) -> str:
     """`text` with control and formatting characters written out, as in a Python string."""

@@ -5,6 +5,7 @@ To add one, write a file beside these and enter its class in `KINDS`.
 
 from typing import Protocol
 
+from emulator.experiments.kinds.outputs import OutputsRun
 from emulator.experiments.kinds.stream import StreamRun
 from emulator.experiments.kinds.tree import TreeRun
 from emulator.network.job import Job
@@ -49,7 +50,7 @@ class Kind(Protocol):
         """The result with the oracle's verdict, if it has one."""
 
 
-KINDS: list[type[Kind]] = [StreamRun, TreeRun]
+KINDS: list[type[Kind]] = [StreamRun, OutputsRun, TreeRun]
 """The first that fits is taken."""
 
 

@@ -4,7 +4,7 @@ import time
 
 from msgspec.structs import replace
 
-from emulator.experiments.figures import deadline_after, run_figures, tree_figures
+from emulator.experiments.figures import broken, deadline_after, run_figures, tree_figures
 from emulator.experiments.judge import judge
 from emulator.experiments.outcome import agreed_tree, explain, false_claims
 from emulator.network.job import Job
@@ -15,7 +15,7 @@ from emulator.oracle.objectives import find_objective
 from emulator.oracle.problem import Problem, Progress
 from emulator.oracle.verify import verify
 from emulator.result import RunResult
-from emulator.scenario.graph import Graph, build_graph, count_arcs, two_way
+from emulator.scenario.graph import Graph, build_graph, count_arcs, count_links, two_way
 from emulator.scenario.model import Scenario
 from emulator.scenario.motion import nodes_at
 from emulator.scenario.world import World
@@ -46,11 +46,12 @@ class TreeRun:
                 f"{one_way} of the {arcs} links are one-way. Protocols use two-way links only;"
                 " the oracle may use all."
             )
+        violations = disagreements + assessment.violations + false_claims(built, missed)
         return RunResult(
             **tree_figures(scene, tree, assessment) | run_figures(job, journal, transport, notes),
             objective=self._objective.name,
             reasons=dict(explain(built, *self._links(), missed)) if missed else {},
-            violations=disagreements + assessment.violations + false_claims(built, missed),
+            violations=violations + broken(journal.findings.invariants),
             reported_unreached=list(built.finished.unreached) if built.finished else None,
             arcs=arcs,
             one_way_links=one_way,
@@ -89,9 +90,8 @@ class TreeRun:
 
     def _count_links(self) -> tuple[int, int]:
         """|A|, and how many of those arcs have no reverse."""
-        nodes = self._scene.nodes
-        if len({node.radio for node in nodes}) == 1 and not nodes[0].radio.sectors:
-            return len(self._scene.geometry), 0
+        if not self._scene.switched:
+            return count_links(self._scene)
         graph, usable = self._links()
         return count_arcs(graph), count_arcs(graph) - count_arcs(usable)
 

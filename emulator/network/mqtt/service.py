@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Self
 
 from emulator.errors import InputError, ProtocolError
-from emulator.network.events import TRACE_FORMAT, Started
 from emulator.network.job import Job
 from emulator.network.journal import Journal
 from emulator.network.mqtt.address import DEFAULT_PATIENCE, Broker, DeploymentError
@@ -14,10 +13,7 @@ from emulator.network.mqtt.fingerprint import fingerprint
 from emulator.network.mqtt.roster import Roster, name_nodes
 from emulator.network.mqtt.windows import Conductor
 from emulator.network.mqtt.wire import Fetch, Over, Packet, Serving, Topics, new_token
-from emulator.network.protocols import protocol_name
 from emulator.network.settings import link_settings
-from emulator.scenario.document import to_document
-from emulator.version import VERSION
 
 
 class MediumService:
@@ -85,8 +81,8 @@ class MediumService:
             DeploymentError: The broker or a process is absent for longer than the patience.
             ProtocolError: An agent raised.
         """
-        scenario, name = job.scenario, protocol_name(job.protocol)
-        self._feed(Started(0.0, TRACE_FORMAT, VERSION, name, job.seed, to_document(scenario)))
+        scenario = job.scenario
+        self._feed(job.started())
         journal.listeners.append(self._feed)
         ids = [node.id for node in scenario.nodes]
         roster = Roster(self._connection, self._topics, self._token, ids, fingerprint(job.agent))

@@ -8,7 +8,7 @@ from emulator.network.events import Crashed, Emptied
 from emulator.network.journal import Journal
 from emulator.network.medium import Medium
 from emulator.network.orders import Order
-from emulator.result import Ending
+from emulator.result import Ending, RunKind
 from emulator.scenario.model import Scenario
 from nodes.notes import Note
 
@@ -36,10 +36,12 @@ class Task:
     """The base of all kinds. A transport calls the hooks in order of time.
 
     Attributes:
+        name: Of the kind of run. Results and traces carry it, and the views go by it.
         batteries: Those that the medium charges.
         may_idle: Whether a silent network is no deadlock.
     """
 
+    name: RunKind = "tree"
     may_idle = False
 
     def __init__(self, scenario: Scenario) -> None:
