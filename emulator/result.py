@@ -22,7 +22,9 @@ FORMAT = 1
 
 Ending = Literal["finished", "deadlock", "source-crashed", "event-budget", "drained", "endless"]
 RunKind = Literal["tree", "outputs"]
-Reason = Literal["out-of-range", "one-way", "stranded", "crashed", "cut-off", "no-tree", "timeout"]
+Reason = Literal[
+    "out-of-range", "one-way", "weak", "stranded", "crashed", "cut-off", "no-tree", "timeout"
+]
 LeakKind = Literal["shared-state", "global-random", "wall-clock"]
 
 LEAKS: dict[LeakKind, str] = {
@@ -36,6 +38,7 @@ LEAKS: dict[LeakKind, str] = {
 REASONS: dict[Reason, str] = {
     "out-of-range": "out of range: no chain of links leads there",
     "one-way": "reachable only over one-way links, which protocols do not use",
+    "weak": "in range, but only over links that lack the fade margin",
     "stranded": "stranded: in range, but left out, as when a greedy rule has no beam left for it",
     "crashed": "crashed",
     "cut-off": "in range, but missed in a run that had faults or ended early",
@@ -194,6 +197,29 @@ class Findings(Struct, frozen=True):
     metrics: dict[str, int | float | None] = {}
 
 
+class ChannelFigures(Struct, frozen=True):
+    """A tree on the physical channel. Strengths are in dB above the sensitivity, without fading.
+
+    Attributes:
+        fade_margin: The strength that the nodes asked of a link.
+        ignored_below: The cut-off: weaker signals did not even interfere.
+        usable_links: The number of directed links that have the margin both ways.
+        weakest_link: The least strength at which a child gets its parent's beam.
+        delivery: The share of data frames that the mean destination would get, if each were sent
+            once and met only fading or its links' measured losses.
+        radiated_lifetime: The lifetime if each beam paid for all that its antenna radiates, side
+            lobes included, and not just for the ideal wedge.
+    """
+
+    fade_margin: float
+    noise: float
+    ignored_below: float
+    usable_links: int
+    weakest_link: float | None
+    delivery: float
+    radiated_lifetime: float | None
+
+
 class Verdict(Struct, frozen=True, kw_only=True):
     """The oracle's judgement of a run.
 
@@ -204,6 +230,8 @@ class Verdict(Struct, frozen=True, kw_only=True):
         bound: The value that no tree can beat.
         ratio: How near the run came to the bound, from 0 to 1. None unless its tree is complete.
         optimal: Whether the run's own tree is proved optimal.
+        models_channel: False if the run was on the physical channel. All else here is then about
+            the ideal channel, and `optimal` is false.
         proof: The kind of proof, in words.
         tree: The best tree, if any is known.
     """
@@ -215,6 +243,7 @@ class Verdict(Struct, frozen=True, kw_only=True):
     bound: float | None
     ratio: float | None
     optimal: bool
+    models_channel: bool = True
     proof: str | None = None
     details: dict[str, Any] = {}
     tree: Tree | None = None
@@ -225,6 +254,7 @@ class Result(Struct, frozen=True, kw_only=True):
 
     Attributes:
         lifetime: Of the tree as it stands, even if it misses destinations.
+        lifetime_hours: The same in hours, where a preset gives it a unit.
         interference: Where the scenario defines it.
         bottleneck: The node that dies first.
         unreached: The destinations that the tree misses, and `reasons` why (see `REASONS`).
@@ -236,6 +266,7 @@ class Result(Struct, frozen=True, kw_only=True):
     version: str
     objective: str
     lifetime: float | None
+    lifetime_hours: float | None = None
     total_power: float
     interference: float | None = None
     depth: int
@@ -315,6 +346,7 @@ class RunResult(Result, frozen=True, kw_only=True):
             None. Each breach is also one of the `violations`.
         sometimes: Whether each state that the observer was looking for came about.
         metrics: The observer's figures, if the run finished.
+        channel: If it was the physical one.
         stream: If the run had one. `tree` and its figures are then those of the first tree.
         leaks: What the agents used besides their ports. With any, distrust the figures.
     """
@@ -342,6 +374,7 @@ class RunResult(Result, frozen=True, kw_only=True):
     metrics: dict[str, int | float | None] = {}
     stream: Stream | None = None
     leaks: list[Leak] = []
+    channel: ChannelFigures | None = None
 
     @property
     def ok(self) -> bool:

@@ -22,7 +22,9 @@ from nodes.mailbox import Mailbox
 from nodes.messages import Message
 from nodes.notes import Discovered, Finished, Note, Remark, Revealed, StartedOver, plain
 from nodes.observer import Observer, require_observer
+from nodes.physical.link import PhysicalLink
 from nodes.port import Port
+from nodes.profile import LinkSettings
 from nodes.reliable import ReliableLink
 
 _LEAST_ENERGY = 1e-100
@@ -84,6 +86,10 @@ def _plain_detail(value: Any) -> Any:
     raise TypeError(f"`details` must be JSON-ready, which a {type(value).__name__} is not")
 
 
+def _link_layer(settings: LinkSettings) -> type[Link]:
+    return PhysicalLink if settings.signal else ReliableLink if settings.reliable else Link
+
+
 def _start(
     coroutine: Coroutine[Any, Any, Any], running: dict[asyncio.Task[Any], None]
 ) -> asyncio.Task[Any]:
@@ -139,9 +145,7 @@ class Agent:
         self.settings = port.settings
         self.random = port.random
         upcalls = Upcalls(self._dispatch, self._handle, self._neighbour_lost, self._attempt_began)
-        self._link = (ReliableLink if port.settings.reliable else Link)(
-            port, upcalls, self._rediscovers()
-        )
+        self._link = _link_layer(port.settings)(port, upcalls, self._rediscovers())
         self.frame_received = self._link.frame_received
         self._tasks: dict[asyncio.Task[Any], None] = {}
         self._lasting_tasks: dict[asyncio.Task[Any], None] = {}
@@ -184,6 +188,11 @@ class Agent:
         """The two-way neighbours found by `discover` and not lost since, nearest first."""
         lost = self._link.lost
         return [node for node in self._link.table.nearest_first() if node.id not in lost]
+
+    def strength(self, sender: str) -> float | None:
+        """Of the latest frame heard from `sender`, in dB above the sensitivity. In a handler, that
+        is the message's own frame. None if there was none, and always on the ideal channel."""
+        return self._link.strengths.get(sender)
 
     async def discover(self) -> None:
         """Sweep the circle with beacons, and wait until the neighbours' have been heard."""

@@ -14,8 +14,6 @@ from nodes.port import Port
 from nodes.profile import LinkSettings
 
 _SWEEP_TIME = 0.01
-_SLOTS_PER_SWEEP = 2000
-"""Where frames collide, a sweep lasts this many frame times, and its beacons are scattered."""
 
 
 class Beacon(Message):
@@ -42,4 +40,4 @@ def beacon_times(port: Port) -> Iterator[tuple[float, Beam]]:
 
 
 def _sweep_time(settings: LinkSettings) -> float:
-    return max(_SWEEP_TIME, settings.slot * _SLOTS_PER_SWEEP)
+    return max(_SWEEP_TIME, settings.slot * settings.sweep_slots)

@@ -8,13 +8,13 @@ Attempts do not mix. The source can start over, and each frame names its attempt
 newer attempt resets the node that hears it, and one from an older attempt is discarded.
 """
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import partial
 from typing import NamedTuple
 
 from nodes.antenna.aim import padded, partition
 from nodes.antenna.cover import Cover
-from nodes.antenna.radio import Beam
+from nodes.antenna.radio import Beam, Neighbour
 from nodes.discovery import Beacon, beacon_times, discovery_time
 from nodes.link_messages import Upkeep
 from nodes.messages import Frame, Message
@@ -43,6 +43,7 @@ class Link:
     Attributes:
         lost: The neighbours that it has given up on.
         unsettled: Whether links came or went in this attempt, so that another might reach more.
+        strengths: On a physical channel, that of the latest frame from each sender.
         started_late: Whether it has heard a node that was up well before this one.
         quickest_round_trip: The least time that it has seen an acknowledgement take, or None if
             there are none, since nodes cannot die.
@@ -58,6 +59,7 @@ class Link:
         self.rediscovers = rediscovers
         self.table = (MovingTable if port.settings.top_speed else NeighbourTable)(port)
         self.lost: set[str] = set()
+        self.strengths: dict[str, float] = {}
         self.unsettled = self.started_late = False
         self.quickest_round_trip: float | None = None
 
@@ -69,11 +71,11 @@ class Link:
         """
         port = self._port
         beacon = Beacon(*port.position(), port.battery())
-        start, plan = port.now(), beacon_times(port)
+        start, plan = port.now(), self._beacon_times()
 
         def send(beam: Beam | None = None) -> None:
             if beam:
-                self.transmit(beam, beacon)
+                self._send_beacon(beam, beacon)
             if upcoming := next(plan, None):
                 port.call_later(start + upcoming[0] - port.now(), partial(send, upcoming[1]))
 
@@ -145,6 +147,12 @@ class Link:
         elif frame.attempt == self._attempts and (not frame.sequence or self._is_new(frame)):
             self._deliver(message, frame.sender)
 
+    def _beacon_times(self) -> Iterator[tuple[float, Beam]]:
+        return beacon_times(self._port)
+
+    def _send_beacon(self, beam: Beam, beacon: Message) -> None:
+        self.transmit(beam, beacon)
+
     def _enter(self, attempts: int) -> None:
         self._attempts = attempts
         if self.rediscovers:
@@ -170,9 +178,12 @@ class Link:
         return self._aims[id]
 
     def _beams_for(self, ids: Iterable[str]) -> list[Aim]:
+        return self._beams_over(self.table.look_up(ids))
+
+    def _beams_over(self, nodes: list[Neighbour]) -> list[Aim]:
         radio = self._port.profile.radio
         aims: list[Aim] = []
-        for lobe in partition(radio, self.table.look_up(ids)):
+        for lobe in partition(radio, nodes):
             members = tuple([node.id for node in lobe.members])
             beam, is_enough = padded(radio, lobe, self.table.doubt(members))
             if is_enough or len(members) == 1:

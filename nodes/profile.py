@@ -3,6 +3,7 @@
 from msgspec import Struct
 
 from nodes.antenna.radio import Beam, Radio
+from nodes.signal import SignalSettings
 
 
 class Direction(Struct, frozen=True):
@@ -69,6 +70,9 @@ class LinkSettings(Struct, frozen=True):
         rebuild_every: The seconds between the source's constructions, if it is to repeat them.
         keep_trying: For how long the source looks for destinations that its first tree misses.
         boot_spread: The longest time between the first boots of two nodes.
+        contention: Where frames collide: over how many slots the link layer scatters a frame.
+        sweep_slots: Where they do: how many slots a sweep lasts. Its beacons are scattered too.
+        signal: None unless the channel is physical.
     """
 
     hop_time: float
@@ -82,3 +86,6 @@ class LinkSettings(Struct, frozen=True):
     rebuild_every: float | None = None
     keep_trying: float = 0.0
     boot_spread: float = 0.0
+    contention: int = 32
+    sweep_slots: int = 2000
+    signal: SignalSettings | None = None

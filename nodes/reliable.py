@@ -21,7 +21,7 @@ from nodes.antenna.cover import Cover
 from nodes.antenna.radio import Beam
 from nodes.calibration import calibrate
 from nodes.discovery import Beacon, discovery_time
-from nodes.link import Link, Upcalls
+from nodes.link import Aim, Link, Upcalls
 from nodes.link_messages import Ack, Probe, Upkeep, Urgent
 from nodes.messages import Frame, Header, Message
 from nodes.notes import Lost
@@ -31,13 +31,12 @@ from nodes.profile import LinkSettings
 _PARDONS = 2
 _LONGEST_BACKOFF = 8
 """The most by which the wait for an acknowledgement is stretched, in round trips."""
-_CONTENTION_SLOTS = 32
 _PROBE_ROUND_TRIPS = 12
 
 
 def round_trip(settings: LinkSettings) -> float:
     """How long a sender waits for an acknowledgement at first."""
-    return 2.2 * settings.hop_time + 2 * _CONTENTION_SLOTS * settings.slot
+    return 2.2 * settings.hop_time + 2 * settings.contention * settings.slot
 
 
 def detection_time(settings: LinkSettings) -> float:
@@ -157,7 +156,8 @@ class ReliableLink(Link):
             return
         stretch = min(1.3**pending.tries, _LONGEST_BACKOFF)
         waiting = pending.waiting
-        aims = [(pending.beam, tuple(waiting))] if pending.beam else self._aim(waiting)
+        aim = self._aim_again if pending.tries else self._aim
+        aims = [(pending.beam, tuple(waiting))] if pending.beam else aim(waiting)
         copies = (self._settings.sweeps + 1) // 2 if isinstance(pending.message, Urgent) else 1
         for copy in range(copies):
             header = self._header(retry=bool(pending.tries or copy))
@@ -165,7 +165,7 @@ class ReliableLink(Link):
                 self._emit(beam, Frame(self._id, ids, pending.message, sequence, header), stretch)
         pending.tries += 1
         queued = max(0.0, self._air_free - self._port.now())
-        queued += self._settings.slot * _CONTENTION_SLOTS * _crowding(waiting)
+        queued += self._settings.slot * self._settings.contention * _crowding(waiting)
         self._port.call_later(queued + self._round_trip * stretch, partial(self._try, sequence))
 
     def _emit(self, beam: Beam, frame: Frame, stretch: float = 1.0) -> None:
@@ -174,10 +174,20 @@ class ReliableLink(Link):
         if not slot:
             port.transmit(beam, frame)
             return
-        window = 0 if type(frame.message) is Beacon else _CONTENTION_SLOTS * stretch
+        window = 0 if type(frame.message) is Beacon else self._settings.contention * stretch
         start = max(port.now(), self._air_free) + slot * window * port.random.random()
-        self._air_free = start + slot
+        self._air_free = start + self._airtime(frame)
         port.call_later(start - port.now(), partial(port.transmit, beam, frame))
+
+    def _aim_again(self, ids: Collection[str]) -> list[Aim]:
+        """The beams for a repeated frame, and for the answer to one."""
+        return self._aim(ids)
+
+    def _airtime(self, frame: Frame) -> float:
+        return self._settings.slot
+
+    def _acknowledgement(self, frame: Frame, boot: float) -> Ack:
+        return Ack(frame.sequence, boot, refused=frame.sender in self.lost)
 
     def _header(self, retry: bool = False) -> Header:
         port = self._port
@@ -200,8 +210,8 @@ class ReliableLink(Link):
             self._acknowledged(sender, message)
             return
         if frame.to is not None:
-            ack = Ack(frame.sequence, header.boot, refused=sender in self.lost)
-            for beam, ids in self._aim((sender,)):
+            ack = self._acknowledgement(frame, header.boot)
+            for beam, ids in (self._aim_again if header.retry else self._aim)((sender,)):
                 self._emit(beam, Frame(self._id, ids, ack, 0, self._header()), _crowding(frame.to))
         if isinstance(message, Upkeep):
             if self._is_new(frame):

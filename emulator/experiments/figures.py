@@ -25,6 +25,7 @@ def tree_figures(scenario: Scenario, tree: Tree, assessment: Assessment) -> dict
         "format": FORMAT,
         "version": VERSION,
         "lifetime": finite(assessment.lifetime),
+        "lifetime_hours": finite(assessment.lifetime / 3600) if scenario.world.preset else None,
         "total_power": assessment.total_power,
         "interference": OBJECTIVES["interference"].measure(scenario, tree) if valid else None,
         "depth": assessment.depth,

@@ -1,11 +1,13 @@
 """Ask the oracle how good a run's tree is."""
 
+from msgspec.structs import replace
+
 from emulator.errors import InputError
 from emulator.oracle.claims import check_claim
 from emulator.oracle.objectives import Objective
 from emulator.oracle.problem import Problem
 from emulator.oracle.verify import verify
-from emulator.result import Verdict, finite
+from emulator.result import RunResult, Verdict, finite
 
 
 def judge(objective: Objective, problem: Problem) -> tuple[Verdict | None, list[str]]:
@@ -39,3 +41,15 @@ def judge(objective: Objective, problem: Problem) -> tuple[Verdict | None, list[
         tree=best,
     )
     return verdict, list(claim.notes)
+
+
+def within_its_model(result: RunResult) -> RunResult:
+    """The oracle knows the ideal channel alone, so it calls no tree optimal on another."""
+    if not (result.oracle and result.scenario.is_physical):
+        return result
+    note = (
+        "The oracle models the ideal channel. Its figures are a yardstick here: they do not say"
+        " what is best on the physical channel."
+    )
+    verdict = replace(result.oracle, optimal=False, models_channel=False)
+    return replace(result, oracle=verdict, notes=[*result.notes, note])

@@ -1,20 +1,21 @@
 """Read the tree out of a finished run, taking no node's word for more than its own links."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 from emulator.errors import listed
 from emulator.network.journal import Journal
-from emulator.oracle.verify import holds
 from emulator.result import Reason, Tree
 from emulator.scenario.graph import Graph, reachable
-from emulator.scenario.model import Scenario
 from nodes.antenna.radio import Beam
 from nodes.notes import Links
 
 _OUTSIDE = Links(None, (), ())
 
+Holds = Callable[[str, Sequence[Beam], str], bool]
+"""Whether a parent's beams serve a child."""
 
-def agreed_tree(journal: Journal, scene: Scenario | None = None) -> tuple[Tree, list[str]]:
+
+def agreed_tree(journal: Journal, holds: Holds | None = None) -> tuple[Tree, list[str]]:
     """The links from the source down that both ends agree on, and the disagreements.
 
     After a finished run, a link counts only if the data packet crossed it. A disagreement that a
@@ -22,7 +23,8 @@ def agreed_tree(journal: Journal, scene: Scenario | None = None) -> tuple[Tree, 
     learnt of its fate. Nor is any in a run that was stopped half way.
 
     Args:
-        scene: Where the nodes are by now, if they move. A child that has left its beam is cut off.
+        holds: Given if a link can carry the data packet and yet not serve: the child has moved
+            on, or had luck with the fading. Such a child is cut off.
     """
     scenario, links = journal.scenario, journal.links
     finished = journal.ending == "finished"
@@ -42,10 +44,10 @@ def agreed_tree(journal: Journal, scene: Scenario | None = None) -> tuple[Tree, 
                     complaints.append(f"{id!r} lists the child {child!r}, which names {whose}")
             elif finished and child not in journal.delivered:
                 complaints.append(f"the data packet did not reach {child!r} from {id!r}")
-            elif not (scene and scenario.world.mobility) or holds(scene, id, own.beams, child):
+            elif holds is None or holds(id, own.beams, child):
                 parent[child] = id
                 order.append(child)
-    if _is_undisturbed(journal):
+    if _is_undisturbed(journal) and not scenario.world.is_physical:
         complaints += [
             f"{id!r} names the parent {own.parent!r}, which does not list it"
             for id, own in links.items()
@@ -58,11 +60,13 @@ def agreed_tree(journal: Journal, scene: Scenario | None = None) -> tuple[Tree, 
 def false_claims(journal: Journal, unreached: list[str]) -> list[str]:
     """Complain if the source thinks it reached a destination that the tree misses.
 
-    It cannot know of a node that crashed or moved away after sending its receipt.
+    It cannot know of a node that crashed or moved away after sending its receipt, nor that
+    the data packet came through by luck.
     """
-    if journal.finished is None or journal.ever_down or journal.scenario.world.mobility:
+    world = journal.scenario.world
+    if journal.finished is None or journal.ever_down or world.mobility:
         return []
-    admitted = set(journal.finished.unreached)
+    admitted = {*journal.finished.unreached, *(journal.delivered if world.is_physical else ())}
     return [f"the source claims to reach {id!r}" for id in unreached if id not in admitted]
 
 
@@ -89,19 +93,26 @@ def unfired(journal: Journal) -> list[str]:
 
 
 def explain(
-    journal: Journal, graph: Graph, usable: Graph, unreached: list[str]
+    journal: Journal, graph: Graph, usable: Graph, unreached: list[str], strong: Graph | None = None
 ) -> Mapping[str, Reason]:
-    """Why each of these destinations was missed. `usable` is the two-way part of `graph`."""
+    """Why each of these destinations was missed. `usable` is the two-way part of `graph`.
+
+    Args:
+        strong: On the physical channel, the links that have the fade margin.
+    """
     if not unreached:
         return {}
     source = journal.scenario.source
     in_range, both_ways = reachable(graph, source), reachable(usable, source)
+    workable = both_ways if strong is None else reachable(strong, source)
     undisturbed = journal.ending == "finished" and _is_undisturbed(journal)
 
     def reason(id: str) -> Reason:
         if id in journal.down:
             return "crashed"
-        if id not in both_ways:
+        if id not in workable:
+            if id in both_ways:
+                return "weak"
             return "one-way" if id in in_range else "out-of-range"
         return "stranded" if undisturbed else "cut-off"
 

@@ -12,6 +12,7 @@ from msgspec.structs import replace
 
 from emulator.errors import InputError, require, whole_number
 from emulator.experiments.figures import deadline_after
+from emulator.experiments.judge import within_its_model
 from emulator.experiments.kinds import kind_of_run
 from emulator.network.events import Concluded
 from emulator.network.isolation.audit import Audit
@@ -120,7 +121,7 @@ def run(
                 result = replace(result, leaks=leaks, notes=result.notes + watch.notes)
             if oracle:
                 asked = time.monotonic()
-                result = kind.judge(result, journal, time_limit, progress)
+                result = within_its_model(kind.judge(result, journal, time_limit, progress))
                 timing["oracle"] = time.monotonic() - asked
             journal.emit(Concluded(journal.time, result))
         except ListenerError as error:

@@ -17,6 +17,8 @@ from nodes.antenna.radio import Beam
 
 HEADER = 5
 """The bytes that say which piece of which message a frame holds, as in 6LoWPAN."""
+CONTROL_FRAME = 84
+"""The bytes of a usual control message with the reliable link layer's header."""
 
 
 def frame_sizes(size: int, mtu: int | None) -> list[int]:

@@ -4,6 +4,7 @@ import math
 
 from msgspec.structs import replace
 
+from emulator.network.fragments import CONTROL_FRAME, frame_sizes
 from emulator.network.latency import LONGEST_HOLD, SHORTEST_DELAY, SLOT
 from emulator.scenario.model import Scenario
 from emulator.scenario.motion import itineraries
@@ -25,7 +26,8 @@ def link_settings(scenario: Scenario, *, reliable: bool = False) -> LinkSettings
         reliable: Acknowledge frames even if the scenario has nothing that calls for it.
     """
     faults, world = scenario.faults, scenario.world
-    slot = SLOT if faults.collisions else world.airtime(80) * world.is_physical
+    pieces = len(frame_sizes(CONTROL_FRAME, world.mtu))
+    slot = SLOT * pieces * faults.collisions
     held = LONGEST_HOLD * (bool(faults.reorder) + bool(faults.duplicate))
     hop_time = 2 * SHORTEST_DELAY + faults.jitter + held + slot
     late = faults.stagger or faults.freezes or world.mobility
@@ -38,16 +40,20 @@ def link_settings(scenario: Scenario, *, reliable: bool = False) -> LinkSettings
         top_speed=max((plan.top_speed for plan in plans), default=0.0),
         boot_spread=faults.stagger * (1 + faults.drift),
     )
-    if faults.delays_only and not (slot or reliable or world.mobility or world.duration):
+    if faults.delays_only and not (
+        reliable or world.is_physical or world.mobility or world.duration
+    ):
         return settings
     loss = max(faults.loss, 0.3 if slot else 0.0, 0.1 if faults.links else 0.0)
+    if pieces > 1:
+        loss = 1 - (1 - loss) ** pieces
 
     def repeats(failure: float, risk: float, least: int, most: int) -> int:
         if not 0 < failure < 1:
             return least
         return min(max(math.ceil(math.log(risk) / math.log(failure)), least), most)
 
-    return replace(
+    settings = replace(
         settings,
         reliable=True,
         sweeps=repeats(loss, 1e-4, 1, 40),
@@ -55,11 +61,21 @@ def link_settings(scenario: Scenario, *, reliable: bool = False) -> LinkSettings
         slot=slot,
         position_error=faults.position_error,
     )
+    if not world.is_physical:
+        return settings
+    from emulator.network.physical.settings import for_physical
+
+    return for_physical(settings, scenario)
 
 
 def believed_profile(scenario: Scenario, seed: int, id: str) -> Profile:
-    """What a node is told of itself: its position is off by up to the position error."""
+    """What a node is told of itself: its position is off by up to the position error.
+
+    A node without coordinates is the origin of its own.
+    """
     profile, error = scenario.profiles[id], scenario.faults.position_error
+    if scenario.world.localise:
+        return replace(profile, x=0.0, y=0.0)
     if not error:
         return profile
     rng = stream(seed, "position", id)

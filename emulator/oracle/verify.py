@@ -34,8 +34,13 @@ class Assessment(Struct, frozen=True):
         return not self.unreached and not self.violations
 
 
-def verify(scenario: Scenario, tree: Tree) -> Assessment:
-    """Check that `tree` hangs from the source and that the radios can carry it, and measure it."""
+def verify(scenario: Scenario, tree: Tree, *, by_position: bool = True) -> Assessment:
+    """Check that `tree` hangs from the source and that the radios can carry it, and measure it.
+
+    Args:
+        by_position: Whether each child must lie inside a beam. On the physical channel it is the
+            strength that counts, which the caller checks.
+    """
     require("the tree", tree, Tree, "; a result has one as `.tree`")
     strangers = {*tree.parent, *tree.parent.values(), *tree.beams} - scenario.by_id.keys()
     if strangers:
@@ -50,7 +55,7 @@ def verify(scenario: Scenario, tree: Tree) -> Assessment:
         f"{id!r} has beams but is not in the tree" for id in tree.beams if id not in hops
     ]
     violations += _beam_faults(scenario, tree)
-    violations += _uncovered(scenario, tree)
+    violations += _uncovered(scenario, tree) if by_position else ()
 
     power = {id: math.fsum(beam.power for beam in tree.beams.get(id, ())) for id in hops}
     weight, bottleneck = max((scenario.profiles[id].weight(power[id]), id) for id in hops)

@@ -33,7 +33,7 @@ from emulator.oracle.verify import Assessment, verify
 from emulator.result import RunResult, Tree
 from emulator.scenario.complete import complete
 from emulator.views.moment import Count, Flight, Line, Moment, moment_index
-from emulator.views.narration import event_words
+from emulator.views.narration import BEACONS, event_words
 from nodes.notes import Delivered, Discovered, Links, Round, StartedOver
 
 MEMORY = 96 * 2**20
@@ -225,7 +225,9 @@ class Film:
         for name in ("transmissions", "receptions", "bytes"):
             if (ours := getattr(counted, name)) != (theirs := getattr(stated, name)):
                 raise Inconsistent(f"the result has {theirs:,} {name}, but the events {ours:,}")
-        if agreed_tree(self.journal)[0] != result.tree:
+        world, kept = self.scenario.world, result.tree.parent
+        holds = (lambda _, __, id: id in kept) if world.mobility or world.is_physical else None
+        if agreed_tree(self.journal, holds)[0] != result.tree:
             raise Inconsistent("the result's tree is not the one that the events build")
 
     # Steps and moments
@@ -234,7 +236,7 @@ class Film:
         """Count `event` to the open step, or begin another. All nodes discover as one."""
         kind = event.type if isinstance(event, Sent) else None
         note = event.note if isinstance(event, Noted) else None
-        together = kind == "Beacon" or isinstance(note, Discovered)
+        together = kind in BEACONS or isinstance(note, Discovered)
         step = event.time, None if together else node
         second_message = kind and self._step_type not in (None, kind)
         if step != self._step or second_message or isinstance(note, Round):
@@ -283,6 +285,7 @@ class Film:
             delivered=self._delivered,
             down=self._down,
             frames=journal.frames,
+            drops=dict(self.journal.drops),
             counts=tuple(
                 [Count(*key, t.transmissions, t.receptions) for key, t in journal.tallies.items()]
             ),

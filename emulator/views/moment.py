@@ -58,6 +58,7 @@ class Moment(Struct, frozen=True, kw_only=True):
     down: frozenset[str]
     frames: int
     counts: tuple[Count, ...]
+    drops: Mapping[str, int]
     flights: tuple[Flight, ...]
     log: tuple[Line, ...]
     ending: Ending | None

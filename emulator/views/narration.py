@@ -32,8 +32,11 @@ _STOPS: dict[Ending, str] = {
 }
 
 # A message is known by its name and its fields, since a user's protocol may reuse a name.
+BEACONS = ("Beacon", "Sounding")
+"""The types of message that discovery sends, on the ideal and on the physical channel."""
 _SENTENCES = {
     ("Beacon", "x", "y", "energy"): "{sender} sweeps the circle with beacons",
+    ("Sounding", "direction", "width", "range"): "{sender} sweeps the circle with beacons",
     ("Grow", "lightest"): "{sender} tells {to} to grow",
     ("Invite", "lightest"): "{sender} invites {to}",
     ("Joined", "parent"): "{sender} tells {to} that it is in",

@@ -19,6 +19,7 @@ from emulator.result import (
     Traffic,
     Verdict,
 )
+from emulator.views.channel import channel_rows
 from emulator.views.outputs import findings_rows, outputs_headline, outputs_rows
 from emulator.views.text import Row, number, printable, share
 
@@ -60,6 +61,11 @@ def summary(result: RunResult | SolveResult) -> RenderableType:
 
 def verdict_words(verdict: Verdict) -> str:
     """The oracle's judgement in one sentence. It says "optimal" only with a proof."""
+    words = _verdict_words(verdict)
+    return words if verdict.models_channel else f"on the ideal channel, {words}"
+
+
+def _verdict_words(verdict: Verdict) -> str:
     because = f" ({verdict.proof})" if verdict.proof else ""
     if verdict.optimal:
         return f"optimal{because}"
@@ -93,7 +99,8 @@ def _tree_rows(result: Result) -> Iterator[Row]:
     elif result.tree.parent or not result.unreached:
         partial = " (of the partial tree)" if result.unreached else ""
         if result.scenario.links is None:
-            yield "Lifetime", number(result.lifetime) + partial, "bold"
+            hours = f" s, or {number(result.lifetime_hours)} hours" if result.lifetime_hours else ""
+            yield "Lifetime", number(result.lifetime) + hours + partial, "bold"
             if result.bottleneck is not None:
                 yield "Bottleneck", result.bottleneck
         beams = sum(map(len, result.tree.beams.values()))
@@ -133,6 +140,7 @@ def _run_rows(result: RunResult) -> Iterator[Row]:
     if result.attempts > 1:
         yield "Attempts", str(result.attempts)
     yield from _details(result.details)
+    yield from channel_rows(result)
     yield "Virtual time", f"{result.virtual_time:.4g} s"
     yield "Links |A|", f"{result.arcs:,}"
 

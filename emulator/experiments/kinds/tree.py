@@ -1,6 +1,8 @@
 """A run that builds one tree, which the verifier measures and the oracle judges."""
 
 import time
+from functools import partial
+from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 
@@ -13,13 +15,16 @@ from emulator.network.task import Task
 from emulator.network.task.tree import TreeTask
 from emulator.oracle.objectives import find_objective
 from emulator.oracle.problem import Problem, Progress
-from emulator.oracle.verify import verify
+from emulator.oracle.verify import holds, verify
 from emulator.result import RunResult
 from emulator.scenario.graph import Graph, build_graph, count_arcs, count_links, two_way
 from emulator.scenario.model import Scenario
 from emulator.scenario.motion import nodes_at
 from emulator.scenario.world import World
 from nodes.agent import Agent
+
+if TYPE_CHECKING:
+    from emulator.network.physical.survey import Survey
 
 
 class TreeRun:
@@ -37,9 +42,11 @@ class TreeRun:
     def result(self, job: Job, journal: Journal, transport: str, notes: list[str]) -> RunResult:
         built = self._built(journal)
         scene = self._scene = self._snapshot(job.seed, built.time)
-        tree, disagreements = agreed_tree(built, scene)
-        assessment = verify(scene, tree)
-        missed = assessment.unreached
+        survey = self._survey(job.seed)
+        in_place = partial(holds, scene) if self.scenario.world.mobility else None
+        tree, disagreements = agreed_tree(built, survey.holds if survey else in_place)
+        assessment = verify(scene, tree, by_position=not survey)
+        missed, strong = assessment.unreached, survey.usable if survey else None
         arcs, one_way = self._count_links()
         if one_way:
             notes.append(
@@ -50,9 +57,10 @@ class TreeRun:
         return RunResult(
             **tree_figures(scene, tree, assessment) | run_figures(job, journal, transport, notes),
             objective=self._objective.name,
-            reasons=dict(explain(built, *self._links(), missed)) if missed else {},
             violations=violations + broken(journal.findings.invariants),
+            reasons=dict(explain(built, *self._links(), missed, strong)) if missed else {},
             reported_unreached=list(built.finished.unreached) if built.finished else None,
+            channel=survey.figures(tree) if survey else None,
             arcs=arcs,
             one_way_links=one_way,
             details=journal.finished.details if journal.finished else {},
@@ -86,7 +94,14 @@ class TreeRun:
         if not scenario.world.mobility:
             return scenario
         nodes = nodes_at(scenario.nodes, scenario.world, seed, time)
-        return replace(scenario, nodes=nodes, world=World())
+        return replace(scenario, nodes=nodes, world=World(preset=scenario.world.preset))
+
+    def _survey(self, seed: int) -> "Survey | None":
+        if not self.scenario.world.is_physical:
+            return None
+        from emulator.network.physical.survey import Survey
+
+        return Survey(self._scene, self.scenario.world, seed)
 
     def _count_links(self) -> tuple[int, int]:
         """|A|, and how many of those arcs have no reverse."""
@@ -107,6 +122,8 @@ class TreeRun:
 
     def _problem(self, built: Journal, result: RunResult) -> Problem:
         complete = built.down.issuperset(result.unreached) and not result.violations
+        if result.channel:  # A tree that leans on luck or side lobes is none on the ideal model.
+            complete &= not verify(self._scene, result.tree).violations
         start = result.tree if complete and built.ending == "finished" else None
         if built.down:
             return Problem(self._scene.without(built.down), start=start)

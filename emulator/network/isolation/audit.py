@@ -19,6 +19,7 @@ from nodes.agent import Agent
 from nodes.antenna.radio import Beam
 from nodes.discovery import Beacon
 from nodes.messages import Frame
+from nodes.physical.link import Sounding
 from nodes.port import Port
 
 _LARGE = 2000
@@ -78,7 +79,7 @@ class Audit:
         """A variable may be back as it was by the end, so look now and then, ever more seldom."""
 
         def transmit(beam: Beam, frame: Frame) -> None:
-            if type(frame.message) is not Beacon:
+            if type(frame.message) not in (Beacon, Sounding):
                 self._sent += 1
                 if self._sent >= self._next_look:
                     self._next_look *= 2

@@ -74,7 +74,7 @@ _MESSAGE_INKS = {
     Ink.PRUNE: ("Prune", "Pruned", "Trim", "Trimmed"),
     Ink.IMPROVE: ("Survey", "Notify", "Heaviest"),
     Ink.GOOD: ("Joined", "Data", "Receipt"),
-    Ink.MUTED: ("Beacon", "Ack", "Probe"),
+    Ink.MUTED: ("Beacon", "Sounding", "Ack", "Probe"),
     Ink.ALARM: ("Broken",),
 }
 _SPARE_INKS = (Ink.GROW, Ink.SEARCH, Ink.PRUNE, Ink.IMPROVE)

@@ -8,6 +8,7 @@ from rich.text import Text
 
 from emulator.errors import listed
 from emulator.result import finite
+from emulator.views.channel import drop_words
 from emulator.views.moment import Count
 from emulator.views.monitor.look import Ink, Look, message_ink, message_letter
 from emulator.views.monitor.scene import Scene
@@ -90,6 +91,7 @@ def _figures(scene: Scene, bound: float | None, search: str, width: int) -> list
         words = judgement(verdict)
         if scene.showing_best:
             words = f"for {verdict.objective}, " + ("optimal" if verdict.proved else "not proved")
+            words += "" if verdict.models_channel else " on the ideal channel"
         lines += _row(look, "Oracle", words, width, Ink.GOOD if verdict.optimal else Ink.GROW)
     elif moment.ending:
         lines += _row(look, "Oracle", "no verdict" if scene.result else search, width, Ink.MUTED)
@@ -108,8 +110,10 @@ def _limit(scene: Scene, bound: float | None) -> tuple[str, float | None]:
     film, down = scene.film, scene.moment.down
     verdict = film.result and film.result.oracle
     if verdict and verdict.objective == "lifetime" and down == film.moments[-1].down:
+        if not verdict.models_channel:
+            return "If ideal", verdict.bound
         return "Optimum" if verdict.proved else "Bound", verdict.bound
-    return "Bound", None if down else bound
+    return "If ideal" if film.scenario.world.is_physical else "Bound", None if down else bound
 
 
 def _counters(scene: Scene, width: int, most: int) -> list[Text]:
@@ -117,7 +121,9 @@ def _counters(scene: Scene, width: int, most: int) -> list[Text]:
     look, counts = scene.look, _by_type(scene.moment.counts)
     sent, heard = sum(c.transmissions for c in counts), sum(c.receptions for c in counts)
     lines = [heading(look, "Messages", width, f"{sent:,} sent, {heard:,} heard")]
-    across = max(width // 19, 1)
+    drops = _row(look, "Dropped", drop_words(scene.moment.drops), width, Ink.ALARM)
+    drops = drops[: max(most - 2, 1)]
+    most, across = most - len(drops), max(width // 19, 1)
     each, shown = (width + 2) // across - 2, counts[-across * (most - 1) :]
     cells = []
     for count in shown:
@@ -126,7 +132,8 @@ def _counters(scene: Scene, width: int, most: int) -> list[Text]:
         name.truncate(max(each - len(figure) - 2, 1), pad=True)
         letter = look.chip(message_letter(count.type), message_ink(count.type))
         cells.append(Text.assemble(letter, name, " ", look.text(figure, Ink.BRIGHT)))
-    return lines + [Text("  ").join(cells[i : i + across]) for i in range(0, len(cells), across)]
+    lines += [Text("  ").join(cells[i : i + across]) for i in range(0, len(cells), across)]
+    return lines + drops
 
 
 def _by_type(counts: Iterable[Count]) -> list[Count]:

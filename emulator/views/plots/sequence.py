@@ -14,7 +14,7 @@ from matplotlib.patches import FancyArrowPatch
 from emulator.errors import InputError, unknown
 from emulator.network.events import Crashed, Dropped, Event, Heard, Noted, Sent
 from emulator.network.trace import read_trace
-from emulator.views.narration import brief, weight_name
+from emulator.views.narration import BEACONS, brief, weight_name
 from emulator.views.plots.style import (
     BLUE,
     GREEN,
@@ -40,9 +40,9 @@ _COLOURS = {
     GREEN: ("Joined", "Survey"),
     PURPLE: ("Prune", "Pruned", "Trim", "Trimmed"),
     INK: ("Data",),
-    GREY: ("Beacon", "Ack", "Probe"),
+    GREY: (*BEACONS, "Ack", "Probe"),
 }
-_ROUTINE = ("Joined", "Beacon", "Ack")
+_ROUTINE = ("Joined", *BEACONS, "Ack")
 _STROKES: list[Any] = ["-", "--", ":", "-."]
 
 
@@ -130,7 +130,7 @@ def select(
         raise InputError(
             "the span is empty: it must not end before it starts, and rounds start at 1"
         )
-    beacons = start is not None or "Beacon" in (types or ())
+    beacons = start is not None or not set(BEACONS).isdisjoint(types or ())
     span, count, time = Span(), 0, 0.0
     chosen: dict[int, Sent] = {}
     seen: dict[str, None] = {}
@@ -146,7 +146,7 @@ def select(
                     span.arrows.append(Arrow(sent.type, sent.sender, id, sent.time, time, lost))
             case Sent():
                 seen[event.type] = None
-                wanted = event.type in types if types else beacons or event.type != "Beacon"
+                wanted = event.type in types if types else beacons or event.type not in BEACONS
                 if inside and wanted and (not nodes or event.sender in nodes):
                     chosen[event.frame] = event
             case Noted(note=Round() as note) if inside:

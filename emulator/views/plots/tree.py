@@ -57,6 +57,8 @@ def plot_tree(
         ]
     if optimal:
         best = _best(result, scenario, down, time_limit, progress)
+        if isinstance(result, RunResult) and result.channel:
+            best = best._replace(name=f"ideal channel: {best.name}")
         panels.append(best._replace(name=f"single tree: {best.name}") if shifts else best)
     left, right, bottom, top = frame(scenario, [panel.tree for panel in panels])
     shape = min((top - bottom) / (right - left), 1.6) if scenario.links is None else 0.9

@@ -1,0 +1,132 @@
+"""The reliable link layer, for frames that take time and arrive with a strength."""
+
+from collections.abc import Collection, Iterable, Iterator
+from typing import ClassVar
+
+from nodes.antenna.cover import Cover
+from nodes.antenna.radio import FULL_CIRCLE, Beam, angle_between
+from nodes.calibration import Calibrate
+from nodes.link import Aim, Upcalls
+from nodes.link_messages import Ack, Probe
+from nodes.messages import Frame, Message
+from nodes.physical.calibration import calibrate
+from nodes.physical.table import SignalTable
+from nodes.port import Port
+from nodes.reliable import ReliableLink
+from nodes.signal import mean_level
+
+_HEADROOM = 3.0
+"""The dB that a control frame is given beyond the margin, against interference."""
+_FULL_POWER = 200.0
+
+
+class Sounding(Probe):
+    """A beacon that names its beam. Where I am, and my energy, are in the frame's header."""
+
+    phase: ClassVar[str] = "discovery"
+    direction: float
+    width: float
+    range: float
+
+
+class Level(Ack):
+    """I heard your calibration probe at this strength."""
+
+    phase: ClassVar[str] = "calibration"
+    strength: float
+
+
+class PhysicalLink(ReliableLink):
+    table: SignalTable
+
+    def __init__(self, port: Port, upcalls: Upcalls, rediscovers: bool) -> None:
+        super().__init__(port, upcalls, rediscovers)
+        assert port.settings.signal
+        self._signal = port.settings.signal
+        self.table = SignalTable(port, self._signal)
+        self._levels: dict[str, list[float]] = {}
+
+    def transmit(self, beam: Beam, message: Message) -> None:
+        """The frame has no header, and goes straight to the medium access control."""
+        self._port.transmit(beam, Frame(self._id, None, message))
+
+    async def calibrated(self, cover: Cover, lasting: float) -> Cover:
+        if self._settings.top_speed:  # A beam has to hold where the children will be.
+            return await super().calibrated(cover, lasting)
+        measure = self._measured if self._signal.measures else self._predicted
+        return await calibrate(measure, cover, self.table)
+
+    def frame_received(self, frame: Frame) -> None:
+        header, sender, message = frame.header, frame.sender, frame.message
+        assert frame.strength is not None, "the physical channel gives every frame its strength"
+        self.strengths[sender] = frame.strength
+        if header is None:
+            self._deliver(message, sender)
+            return
+        if type(message) is Sounding:
+            beam = Beam(message.direction, message.width, message.range, 0.0)
+            self.table.sight(sender, header, beam, frame.strength)
+            self._aims.pop(sender, None)
+        elif frame.to and self._id in frame.to:
+            self.table.insist(sender)
+        super().frame_received(frame)
+
+    # Discovery
+
+    def _beacon_times(self) -> Iterator[tuple[float, Beam]]:
+        """Each sweep is turned against the last, so that some beam has each node near its axis."""
+        radio, sweeps = self._port.profile.radio, self._settings.sweeps
+        beams = len(radio.sweep())
+        for count, (time, beam) in enumerate(super()._beacon_times()):
+            turn = 0.0 if radio.sectors else FULL_CIRCLE / beams * (count // beams) / sweeps
+            yield time, radio.beam(beam.direction + turn, beam.width, beam.range)
+
+    def _send_beacon(self, beam: Beam, beacon: Message) -> None:
+        sounding = Sounding(beam.direction, beam.width, beam.range)
+        self._port.transmit(beam, Frame(self._id, None, sounding, 0, self._header()))
+
+    # Control frames
+
+    def _beams_for(self, ids: Iterable[str], gain: float = _HEADROOM) -> list[Aim]:
+        return self._beams_over([self.table.stretched(n, gain) for n in self.table.look_up(ids)])
+
+    def _aim_again(self, ids: Collection[str]) -> list[Aim]:
+        """A measured link can be much weaker one way than the beacons showed the other way."""
+        if self._signal.follows_distance:
+            return self._aim(ids)
+        return self._beams_for(ids, _FULL_POWER)
+
+    def _airtime(self, frame: Frame) -> float:
+        return max(self._settings.slot, frame.size() * self._signal.byte_time)
+
+    # Calibration
+
+    def _acknowledgement(self, frame: Frame, boot: float) -> Ack:
+        ack = super()._acknowledgement(frame, boot)
+        if type(frame.message) is not Calibrate:
+            return ack
+        return Level(ack.sequence, ack.boot, ack.refused, self.strengths[frame.sender])
+
+    def _acknowledged(self, sender: str, ack: Ack) -> None:
+        if type(ack) is Level and ack.sequence in self._pending:
+            self._levels.setdefault(sender, []).append(ack.strength)
+        super()._acknowledged(sender, ack)
+
+    async def _measured(self, ids: list[str], beam: Beam) -> dict[str, float]:
+        levels = self._levels
+        levels.clear()
+        for _ in range(self._signal.probes):
+            await self.unanswered(Calibrate(), ids, beam)
+            if len(levels) < len(ids):
+                break
+        return {id: mean_level(levels[id]) for id in ids if id in levels}
+
+    async def _predicted(self, ids: list[str], beam: Beam) -> dict[str, float]:
+        """Where nothing shadows a link, its strength follows from the positions."""
+        level, levels = self.table.falloff.level, {}
+        for node in self.table.look_up(ids):
+            distance = self.table.least_range(node.id)
+            offset = angle_between(node.bearing, beam.direction)
+            loss = level(distance) + self._signal.off_axis(offset, beam.width) if distance else -999
+            levels[node.id] = level(beam.range) - loss
+        return levels
