@@ -2,6 +2,7 @@
 
 import difflib
 import operator
+import shlex
 from collections.abc import Collection, Iterable
 from typing import SupportsIndex
 
@@ -27,6 +28,11 @@ def listed(ids: Collection[str], most: int = 4) -> str:
     """The first few ids, and how many more there are."""
     more = f" and {len(ids) - most} more" if len(ids) > most else ""
     return ", ".join(map(str, list(ids)[:most])) + more
+
+
+def leave_out_hint(ids: Collection[str]) -> str:
+    value = shlex.quote(",".join(ids)) if len(",".join(ids)) < 200 else "ID,ID"
+    return f"To leave {'it' if len(ids) == 1 else 'them'} out, give --leave-out {value}."
 
 
 def whole_number(name: str, value: SupportsIndex) -> int:

@@ -87,6 +87,10 @@ class NetworkFlags:
     alpha: Annotated[float | None, Option(metavar="A", help="Path-loss exponent.")] = None
     p_min: Annotated[float | None, Option(metavar="P", help="Least power of a beam.")] = None
     p_max: Annotated[float | None, Option(metavar="P", help="Most power of a beam.")] = None
+    range: Annotated[
+        float | None,
+        Option(metavar="DISTANCE", help="How far the narrowest beam reaches, in place of --p-max."),
+    ] = None
     rx_power: Annotated[float | None, Option(metavar="P", help="Reception power.")] = None
     overhead: Annotated[float | None, Option(metavar="P", help="Added to each beam's power.")] = (
         None
@@ -120,10 +124,26 @@ class ScenarioFlags(NetworkFlags):
         float | None, Option(metavar="SECONDS", help="The moment to take from a movement file.")
     ] = None
 
+    encoding: Annotated[
+        str | None, Option(metavar="NAME", help="That of a text file, such as cp1251.")
+    ] = None
+    part: Annotated[
+        str | None, Option(metavar="NAME", help="The sheet, array, list or config with the nodes.")
+    ] = None
+    coordinates: Annotated[
+        str | None, Option(metavar="metres|lonlat|latlon|EPSG:N", help="What x and y are.")
+    ] = None
+    leave_out: Annotated[
+        str | None, Option(metavar="ID,ID", help="Read the file without these nodes.")
+    ] = None
+
     def load(self, path: Path) -> "Scenario":
         from emulator.scenario.load import load
 
-        return load(path, **self.overrides())
+        given = self.overrides()
+        if self.leave_out is not None:
+            given["leave_out"] = [id.strip() for id in self.leave_out.split(",")]
+        return load(path, **given)
 
 
 @dataclass(frozen=True)

@@ -42,7 +42,11 @@ def generate(
     from emulator.scenario.generate_switched import SWITCHED_RADIO, generate_switched
 
     given, sectors, tolerances = network.overrides(), switched.settings(), weighing.pairs()
-    request = {name: given.pop(name) for name in ("source", "destinations") if name in given}
+    request: dict[str, Any] = {
+        name: given.pop(name) for name in ("source", "destinations") if name in given
+    }
+    if "range" in given and "p_max" in given:
+        raise InputError("give --range or --p-max, not both: each sets the other")
     if group is not None and "destinations" in request:
         raise InputError("give --group or --destinations, not both")
     settings: dict[str, Any] = {} if nodes is None else {"nodes": nodes}
@@ -56,6 +60,7 @@ def generate(
         if switched.max_delay is not None:
             _refuse(list(request), "would undo --max-delay; use --group")
         limits = {name: given.pop(name) for name in ("beams", "p_max") if name in given}
+        request |= {"range": given.pop("range")} if "range" in given else {}
         scenario = generate_switched(**settings, **sectors, radio=_radio(SWITCHED_RADIO, given))
     scenario = complete(to_document(scenario), Overrides(radio=RadioFields(**limits), **request))
     write(to_json(_weighed(scenario, **tolerances)), output)
@@ -69,7 +74,11 @@ def _refuse(names: list[str], why: str) -> None:
 def _radio(base: "Radio", changes: dict[str, Any]) -> "Radio":
     from msgspec.structs import replace
 
+    from emulator.scenario.reach import p_max_for
+
     try:
+        if (reach := changes.pop("range", None)) is not None:
+            changes["p_max"] = p_max_for(reach, replace(base, **changes, p_max=1e150))
         return replace(base, **changes)
     except ValueError as error:
         raise InputError(str(error)) from None

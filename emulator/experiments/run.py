@@ -27,6 +27,7 @@ from emulator.result import RunResult
 from emulator.scenario.equipment import equipped
 from emulator.scenario.faults import Faults
 from emulator.scenario.model import Scenario
+from emulator.scenario.reach import range_advice
 
 DEFAULT_TIME_LIMIT = 10.0
 
@@ -119,6 +120,7 @@ def run(
                 thorough, alone = audit == "thorough", not journal.listeners
                 leaks = watch.leaks(result, again, thorough=thorough, alone=alone)
                 result = replace(result, leaks=leaks, notes=result.notes + watch.notes)
+            result = replace(result, notes=result.notes + range_advice(scenario))
             if oracle:
                 asked = time.monotonic()
                 result = within_its_model(kind.judge(result, journal, time_limit, progress))

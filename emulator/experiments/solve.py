@@ -15,6 +15,7 @@ from emulator.oracle.verify import verify, verify_schedule
 from emulator.result import Reason, SolveResult, Tree, finite
 from emulator.scenario.graph import Graph, reachable
 from emulator.scenario.model import Scenario
+from emulator.scenario.reach import range_advice
 from nodes.antenna.radio import Neighbour
 
 DEFAULT_TIME_LIMIT = 60.0
@@ -89,7 +90,7 @@ def solve(
         value=finite(value),
         reasons=_reasons(problem, objective, solution.tree, claim.proved, assessment.unreached),
         violations=assessment.violations,
-        notes=[*scenario.notes, *claim.notes],
+        notes=[*scenario.notes, *range_advice(scenario), *claim.notes],
         proved=claim.proved,
         bound=finite(claim.bound),
         proof=claim.proof,

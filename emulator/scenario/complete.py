@@ -10,6 +10,7 @@ from emulator.errors import InputError
 from emulator.scenario.document import Document, NodeEntry, RadioFields
 from emulator.scenario.faults import Faults
 from emulator.scenario.model import LARGEST_COORDINATE, Node, Scenario
+from emulator.scenario.reach import Chain, p_max_for, rounded_up
 from emulator.scenario.world import World
 from nodes.antenna.radio import FULL_CIRCLE, Radio
 from nodes.randomness import stream
@@ -21,11 +22,13 @@ class Overrides(Struct, frozen=True, kw_only=True):
     """Settings that take the place of the file's, on every node.
 
     Attributes:
+        range: How far the narrowest beam reaches. It sets `p_max`.
         energy: One battery for all, or a range to draw each from. A node's draw depends on its
             id alone, so every command sees the same network.
     """
 
     radio: RadioFields = RadioFields()
+    range: float | None = None
     energy: float | tuple[float, float] | None = None
     source: str | None = None
     destinations: Sequence[str] | Literal["all"] | None = None
@@ -43,7 +46,8 @@ def complete(document: Document, overrides: Overrides | None = None) -> Scenario
         Node(entry.id, *_position(document, entry), energy)
         for entry, energy in zip(document.nodes, energies, strict=True)
     ]
-    radios = _radios(document, overrides, places, assumed)
+    warnings: list[str] = []
+    radios = _radios(document, overrides, places, assumed, warnings)
     return Scenario(
         nodes=tuple(
             Node(node.id, node.x, node.y, node.energy, radio, entry.ranges, entry.track)
@@ -57,7 +61,11 @@ def complete(document: Document, overrides: Overrides | None = None) -> Scenario
         faults=document.faults or Faults(),
         world=World(**document.given()),
         batteries_assumed=overrides.energy is None and document.nodes[0].energy is None,
-        notes=(*document.notes, *([f"Assumed: {'; '.join(assumed)}."] if assumed else [])),
+        notes=(
+            *document.notes,
+            *warnings,
+            *([f"Assumed: {'; '.join(assumed)}."] if assumed else []),
+        ),
     )
 
 
@@ -112,11 +120,20 @@ def _energies(document: Document, overrides: Overrides, assumed: list[str]) -> l
 
 
 def _radios(
-    document: Document, overrides: Overrides, places: list[Node], assumed: list[str]
+    document: Document,
+    overrides: Overrides,
+    places: list[Node],
+    assumed: list[str],
+    warnings: list[str],
 ) -> list[Radio]:
-    forced = overrides.radio.given()
+    forced, reach = overrides.radio.given(), overrides.range
     if document.links is not None:
-        if forced or document.radio or any(entry.radio for entry in document.nodes):
+        if (
+            forced
+            or reach is not None
+            or document.radio
+            or any(entry.radio for entry in document.nodes)
+        ):
             raise InputError("a scenario with links has no radio: its link powers stand in for it")
         return [Radio(beams=1, min_beamwidth=FULL_CIRCLE, p_max=1e150)] * len(places)
     shared = (document.radio or RadioFields()).given() | forced
@@ -128,7 +145,7 @@ def _radios(
         lacking = [fields for fields in own if name not in fields]
         if name == "min_beamwidth":
             lacking = [fields for fields in lacking if not fields.get("sectors")]
-        if not lacking:
+        if not lacking or (name == "p_max" and reach is not None):
             continue
         value = getattr(Radio(), name)
         if name == "beams" and longest_range:
@@ -136,10 +153,20 @@ def _radios(
         elif name == "min_beamwidth":
             value = min(value, *(fields.get("max_beamwidth", value) for fields in lacking))
         elif name == "p_max":
-            value = _comfortable_p_max(places, [defaults | f for f in lacking], longest_range)
+            chain = Chain(places)
+            value = _comfortable_p_max(
+                chain.longest, [defaults | f for f in lacking], longest_range
+            )
+            warnings += chain.outlier_warning()
         defaults[name] = value
         assumed.append(f"{name} {value:g}" + (", scaled to the layout" if name == "p_max" else ""))
 
+    if reach is not None:
+        if "p_max" in forced:
+            raise InputError("give --range or --p-max, not both: each sets the other")
+        for fields in {id(fields): fields for fields in own}.values():
+            boundless = _radio("radio", defaults | fields | {"p_max": 1e150})
+            fields["p_max"] = p_max_for(reach, boundless)
     common = _radio("radio", defaults | shared) if any(f is shared for f in own) else None
     return [
         common if common and fields is shared else _radio(f"node {n.id!r}", defaults | fields)
@@ -154,22 +181,17 @@ def _radio(place: str, fields: dict[str, Any]) -> Radio:
         raise InputError(f"{place}: {error}") from None
 
 
-def _comfortable_p_max(
-    places: list[Node], radios: list[dict[str, Any]], longest_range: float
-) -> float:
+def _comfortable_p_max(longest: float, radios: list[dict[str, Any]], longest_range: float) -> float:
     """A power, rounded up to two digits, at which the layout is comfortably connected.
 
     Let L be the longest link that it takes to connect the layout. The K beams together can then
     cover the whole circle a little beyond L, and the narrowest beam reaches at least 1.5 L. More
     would only add links. Sectors also reach as far as the longest range that the file gives one.
     """
-    from emulator.scenario.graph import longest_link_needed
-
-    needed = longest_link_needed(places) or 1.0
+    needed = longest or 1.0
     distance = max(1.05 * needed, min(longest_range, 4 * LARGEST_COORDINATE))
     power = 1e-150
     for radio in {_radio("radio", fields | {"p_max": 1e150}) for fields in radios}:
         share = radio.widest if radio.sectors else min(radio.widest, FULL_CIRCLE / radio.beams)
         power = max(power, radio.power(distance, share), radio.power(1.5 * needed, radio.narrowest))
-    unit = 10.0 ** (math.floor(math.log10(power)) - 1)
-    return max(power, float(f"{math.ceil(power / unit) * unit:.2g}"))
+    return rounded_up(power)

@@ -3,12 +3,11 @@
 import math
 from collections.abc import Container, Iterable, Iterator, Sequence
 
-import numpy as np
-
 from emulator.scenario.geometry import Graph as Graph
 from emulator.scenario.geometry import candidates
 from emulator.scenario.geometry import positions as positions
 from emulator.scenario.model import Node, Scenario
+from emulator.scenario.reach import Chain
 from nodes.antenna.radio import Neighbour, nearest_first, polar
 
 
@@ -71,15 +70,5 @@ def reachable(graph: Graph, source: str, avoiding: Container[str] = ()) -> set[s
 
 
 def longest_link_needed(nodes: Sequence[Node]) -> float:
-    """The longest edge of the Euclidean minimum spanning tree, by Prim in O(n) memory."""
-    points = positions(nodes)
-    rest = points[1:, 0] + 1j * points[1:, 1]
-    gap = np.abs(rest - complex(*points[0]))
-    longest = 0.0
-    while len(rest):
-        nearest = int(gap.argmin())
-        longest, point = max(longest, float(gap[nearest])), rest[nearest]
-        rest[nearest], gap[nearest] = rest[-1], gap[-1]
-        rest = rest[:-1]
-        gap = np.minimum(gap[:-1], np.abs(rest - point))
-    return longest
+    """The longest edge of the Euclidean minimum spanning tree."""
+    return Chain(nodes).longest

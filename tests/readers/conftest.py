@@ -11,6 +11,12 @@ def samples():
 
 
 @pytest.fixture
+def noted(read):
+    """All the notes, as one text."""
+    return lambda content, **options: " ".join(read(content, **options).notes)
+
+
+@pytest.fixture
 def saved(tmp_path):
     """Save text or bytes under a name that gives no hint of the format."""
 

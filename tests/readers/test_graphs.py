@@ -65,7 +65,7 @@ def test_a_yed_node_stands_in_the_middle_of_its_box(points):
         ("graph.graphml", 'id="mast"', 'id="gate"', "node 4 in the file: duplicate node id"),
         ("graph.graphml", '"d1">30', '"d0">30', "node 3 in the file gives 'x' twice"),
         ("graph.graphml", "</graph>", "", "line 13: not valid XML: mismatched tag"),
-        ("graph.graphml", "graphml", "svg", "neither GraphML nor from Cooja"),
+        ("graph.graphml", "graphml", "svg", "seems to be an SVG drawing. beamcast reads"),
         ("motes.csc", "12.5", "twelve", "mote 2 in the file: x is 'twelve'"),
         ("graph.gml", "y 0", "x 0", "line 3: the node gives 'x' twice"),
         ("graph.gml", "\n]", "", "ends before"),
@@ -86,3 +86,20 @@ def test_tsplib_says_when_its_own_distances_are_not_used(read):
     )
     assert [(node.x, node.y) for node in document.nodes] == [(0, 0), (3, 4)]
     assert "(EXPLICIT) were replaced by straight lines" in document.notes[0]
+
+
+def test_a_group_is_no_node_unless_it_has_a_position_of_its_own(read):
+    box = '<data key="d"><GroupNode><Geometry x="0" y="0" width="9" height="9"/></GroupNode></data>'
+    xy = '<data key="x">1</data><data key="y">2</data>'
+    document = read(
+        f'<graphml><graph><node id="box">{box}<graph><node id="hub">{xy}'
+        f'<graph><node id="a">{xy}</node></graph></node></graph></node></graph></graphml>'
+    )
+    assert [node.id for node in document.nodes] == ["hub", "a"]
+    assert document.notes == ("Left out 1 group, but not the nodes inside: 'box'.",)
+    document = read(
+        'graph [ node [ id 0 label "a" graphics [ x 1 y 2 ] gid 1 ]'
+        ' node [ id 1 label "box" graphics [ x 5 y 5 ] isGroup 1 ] ]'
+    )
+    assert [node.id for node in document.nodes] == ["a"]
+    assert document.notes[0] == "Left out 1 group, but not the nodes inside: 'box'."

@@ -114,3 +114,28 @@ def test_links_make_a_file_format_1(read):
 def test_mistakes_are_named(read, data, message):
     with pytest.raises(InputError, match=message):
         read(data if isinstance(data, str) else json.dumps(data))
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "ids"),
+    [
+        ({"mac": "m", "uri": "a"}, {"uri": "b"}, "ab"),
+        ({"uid": "u", "mac": "a"}, {"uid": " ", "mac": "b"}, "ab"),
+        ({"id": 7, "name": "a"}, {"id": None, "name": "b"}, "ab"),
+        ({"name": "mote", "mac": "a"}, {"name": "mote", "mac": "b"}, "ab"),
+        ({"name": "mote", "kind": "m3"}, {"kind": "m3"}, "12"),
+    ],
+)
+def test_a_field_that_every_node_has_gives_the_ids(points, first, second, ids):
+    nodes = [first | {"x": 1, "y": 2}, second | {"x": 3, "y": 4}]
+    assert list(points(json.dumps(nodes))) == list(ids)
+
+
+def test_a_table_too_takes_the_ids_that_have_no_gaps(points):
+    assert list(points("name,mac,x,y\ngate,a,1,2\n,b,3,4")) == ["a", "b"]
+
+
+def test_a_field_of_the_world_makes_format_1_only_where_it_fits(read):
+    assert read(json.dumps({"nodes": NODES, "mobility": "waypoint"})).mobility == "waypoint"
+    for field in ({"area": [0, 0, 9, 9]}, {"area": "lab"}, {"mobility": None, "defaults": {}}):
+        assert "beside the nodes" in read(json.dumps({"nodes": NODES} | field)).notes[0]

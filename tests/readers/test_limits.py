@@ -1,10 +1,15 @@
 import gzip
+import pickle
+import sys
 
+import numpy as np
 import pytest
+import scipy.io
 
 from emulator.errors import InputError
 from emulator.scenario.load import load
 from emulator.scenario.readers import limits
+from tests.readers.packing import workbook, written, zipped
 
 
 def test_size_is_limited_before_and_after_unpacking(read, monkeypatch):
@@ -17,7 +22,7 @@ def test_size_is_limited_before_and_after_unpacking(read, monkeypatch):
 
 def test_every_reader_limits_the_nodes(read, samples, monkeypatch):
     monkeypatch.setattr(limits, "MOST_NODES", 2)
-    for sample in samples.iterdir():
+    for sample in samples.parent.glob("[!_]*/*"):
         with pytest.raises(InputError, match="limit of 2 nodes"):
             read(sample.read_bytes())
 
@@ -25,7 +30,7 @@ def test_every_reader_limits_the_nodes(read, samples, monkeypatch):
 @pytest.mark.parametrize("depth", [limits.MOST_DEPTH + 1, 100_000])
 @pytest.mark.parametrize(
     ("start", "opening", "closing"),
-    [("", "[", "]"), ("", "<a>", "</a>"), ("graph [ ", "a [ ", "] ")],
+    [("", "[", "]"), ("", "<a>", "</a>"), ("graph [ ", "a [ ", "] "), ("a:\n  b: ", "[", "]")],
 )
 def test_nesting_is_limited(read, start, opening, closing, depth):
     with pytest.raises(InputError, match="limit of 64 levels"):
@@ -78,3 +83,58 @@ def test_a_missing_file_and_a_folder_are_named(tmp_path):
         load(tmp_path / "absent.csv")
     with pytest.raises(InputError, match=tmp_path.name):
         load(tmp_path)
+
+
+def test_size_is_limited_inside_archives(read, monkeypatch):
+    monkeypatch.setattr(limits, "MOST_BYTES", 2**20)
+    zeros = np.zeros((2**15, 3))
+    for data in (
+        zipped({"a.csv": "1 2\n" * 2**17, "b.csv": "1 2\n" * 2**17 + "\n"}),
+        zipped({"a.gz": gzip.compress(b"1 2\n" * 2**19)}),
+        workbook(s=" " * 2**20),
+        written(np.savez_compressed, a=zeros, b=zeros),
+        written(scipy.io.savemat, {"a": zeros, "b": zeros}, do_compression=True),
+    ):
+        with pytest.raises(InputError, match="limit of 1 MiB"):
+            read(data)
+
+
+def test_nesting_is_limited_inside_archives(read):
+    deep = "<a>" * 65 + "</a>" * 65
+    for data in (workbook(s=deep), zipped({"doc.kml": deep})):
+        with pytest.raises(InputError, match="limit of 64 levels"):
+            read(data)
+    with pytest.raises(InputError, match="an archive in an archive"):
+        read(zipped({"a.zip": zipped({"b.csv": "1 2"})}))
+    with pytest.raises(InputError, match="entities, which are never expanded"):
+        read(zipped({"xl/workbook.xml": '<!DOCTYPE a [<!ENTITY b "c">]><a/>'}))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on a process's memory")
+def test_a_stray_cell_in_the_far_corner_of_a_sheet_is_an_error(read):
+    corners = [("A", 1), ("XFD", 1048576)]
+    rows = "".join(f'<row r="{r}"><c r="{c}{r}"><v>1</v></c></row>' for c, r in corners)
+    with pytest.raises(InputError, match="cannot read the workbook"):
+        read(workbook(s=rows))
+
+
+def test_yaml_aliases_count_as_what_they_repeat(read):
+    levels = (f"k{n + 1}: &k{n + 1} [{f'*k{n}, ' * 9}]" for n in range(12))
+    with pytest.raises(InputError, match="limit of 3,000,000 values"):
+        read("%YAML 1.1\n---\nk0: &k0 [1, 2]\n" + "\n".join(levels))
+
+
+def test_code_in_a_pickle_or_in_yaml_is_not_run(read, tmp_path):
+    class Touch:
+        def __reduce__(self):
+            return (tmp_path / "trace").touch, ()
+
+    for data in (
+        pickle.dumps(Touch()),
+        written(np.save, np.array([Touch()])),
+        written(np.savez, pos=np.array([Touch()])),
+        f"nodes:\n  a: !!python/object/apply:os.mkdir [{tmp_path / 'trace'}]",
+    ):
+        with pytest.raises(InputError, match=r"run code|code to be run"):
+            read(data)
+    assert not (tmp_path / "trace").exists()

@@ -2,10 +2,12 @@
 
 import codecs
 import gzip
+import io
 import json
 import os
 import random
 import re
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -14,13 +16,17 @@ from emulator.cli import main
 from emulator.errors import InputError
 from emulator.scenario.document import to_json
 from emulator.scenario.load import load
+from tests.readers.packing import zipped
 
 SAMPLES = sorted((Path(__file__).parent / "samples").iterdir())
+EXPORTS = sorted((Path(__file__).parent / "exports").iterdir())
+BINARY = sorted((Path(__file__).parent / "binary").iterdir())
 POINTS = [(0, 0), (12.5, -4.25), (1250.75, 30), (-7, 18.125)]
 NAMES = ["gate", "Küche", "shed", "mast"]
 ENERGIES = [120, 80.5, 1500, 60]
 
 every_sample = pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.name)
+every_text = pytest.mark.parametrize("sample", SAMPLES + EXPORTS, ids=lambda path: path.name)
 
 
 @pytest.mark.parametrize(
@@ -39,6 +45,17 @@ every_sample = pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.
         ("setdest.tcl", "1234", None),
         ("motes.csc", "1234", None),
         ("walk.movements", "0123", None),
+        ("../exports/yard.yaml", NAMES, ENERGIES),
+        ("../exports/qgis.csv", NAMES, ENERGIES),
+        ("../exports/yard.wkt", "1234", None),
+        ("../exports/netanim.xml", "0123", None),
+        ("../exports/out.nam", "0123", None),
+        ("../exports/positions.dat", "0123", None),
+        ("../exports/trace.csv", "0123", None),
+        ("../exports/script.tcl", ["mote(0)", "mote(1)", "mote(2)", "sink(0)"], None),
+        ("../exports/omnetpp.ini", ["gate", "host[0]", "host[1]", "host[2]"], None),
+        *((f"../binary/yard.{kind}", NAMES, ENERGIES) for kind in ("xlsx", "xls", "ods", "npz")),
+        *((f"../binary/yard.{kind}", "1234", None) for kind in ("npy", "mat")),
     ],
 )
 def test_the_content_alone_chooses_the_reader(read, samples, name, ids, energies):
@@ -52,7 +69,7 @@ def test_geojson_and_a_table_of_degrees_agree(samples):
     assert load(samples / "points.geojson").nodes == load(samples / "degrees.csv").nodes
 
 
-@every_sample
+@every_text
 def test_the_way_of_saving_changes_nothing(read, sample):
     text = sample.read_text(encoding="utf-8")
     clean = read(text).nodes
@@ -117,13 +134,41 @@ def damage(text, rng):
     return bytes(data)
 
 
-@every_sample
+@every_text
 def test_damaged_input_gives_a_scenario_or_a_clear_error(saved, sample):
     rng = random.Random(sample.name)
     text = sample.read_text(encoding="utf-8")
+    check_damaged(saved, lambda: damage(text, rng), rng, 200 if sample in SAMPLES else 100)
+
+
+@pytest.mark.parametrize("sample", BINARY, ids=lambda path: path.name)
+def test_a_damaged_binary_file_gives_a_scenario_or_a_clear_error(saved, sample):
+    rng, whole = random.Random(sample.name), sample.read_bytes()
+
+    def spoil(data):
+        data, at = bytearray(data), rng.randrange(len(data))
+        data[at : at + rng.choice([1] * 9 + [999])] = rng.choice([b"\0", b"\xff", rng.randbytes(1)])
+        return bytes(data)
+
+    def damaged():
+        """An archive's checksums would catch nearly all, so most damage is done inside it."""
+        if not whole.startswith(b"PK") or rng.random() < 0.3:
+            return spoil(whole)
+        archive = zipfile.ZipFile(io.BytesIO(whole))
+        files = {name: archive.read(name) for name in archive.namelist()}
+        name = rng.choice([name for name in files if re.search(r"sheet\d|content|npy", name)])
+        data = files[name]
+        files[name] = damage(data.decode(), rng) if name.endswith(".xml") else spoil(data)
+        return zipped(files)
+
+    # A workbook or a MATLAB file costs the start of a process.
+    check_damaged(saved, damaged, rng, {".npy": 200, ".npz": 200, ".mat": 8}.get(sample.suffix, 20))
+
+
+def check_damaged(saved, damaged, rng, rounds):
     outcomes = set()
-    for _ in range(int(os.environ.get("BEAMCAST_DAMAGE_ROUNDS", 200))):
-        path = saved(damage(text, rng))
+    for _ in range(rounds * int(os.environ.get("BEAMCAST_DAMAGE_ROUNDS", 200)) // 200):
+        path = saved(damaged())
         options = rng.choice([{}] * 8 + [{"at": 9.0}, {"columns": "id,x,y"}])
         try:
             scenario = load(path, **options)

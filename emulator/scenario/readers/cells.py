@@ -54,7 +54,7 @@ class Sheet(NamedTuple):
     separator: str
 
 
-def split_table(text: str) -> Sheet:
+def split_table(text: str, separator: str | None = None) -> Sheet:
     most = 3 * limits.MOST_NODES + _SAMPLE  # Room for comments and rules between the rows.
     every = list(islice(numbered_lines(text), most))
     if len(every) == most:
@@ -72,7 +72,7 @@ def split_table(text: str) -> Sheet:
     if all(re.fullmatch(r'"([^"]|"")*"', line) for _, line in lines):  # Saved as a single column.
         lines = [(number, line[1:-1].replace('""', '"')) for number, line in lines]
     sample = [line for _, line in lines[:_SAMPLE] + lines[_SAMPLE:][-_SAMPLE:]]
-    separator = max(_SPLITTERS, key=lambda separator: _fitness(separator, sample))
+    separator = separator or max(_SPLITTERS, key=lambda tried: _fitness(tried, sample))
     return Sheet(
         list(_rows(lines, separator)),
         [Row(f"line {n}", split(line, separator), line) for n, line in comments],

@@ -1,20 +1,21 @@
-"""The points of a GeoJSON file (RFC 7946), whose coordinates are longitude, then latitude."""
+"""The points of a GeoJSON file (RFC 7946), whose coordinates are longitude, then latitude.
 
-import re
+Files from before the RFC may name another coordinate system, in a `crs` at any level.
+"""
+
 from collections.abc import Iterator
 from typing import Any
 
 from emulator.errors import InputError
 from emulator.scenario.document import Document
+from emulator.scenario.readers.crs import LONLAT
 from emulator.scenario.readers.json_syntax import child_path
 from emulator.scenario.readers.reading import Reading
-from emulator.scenario.readers.records import Record, read_records, without_position
+from emulator.scenario.readers.records import Record, crs_in, read_records, without_position
 from emulator.scenario.readers.wording import counted, listed, quoted
 
 _COLLECTIONS = {"featurecollection": "features", "geometrycollection": "geometries"}
 _SHAPES = ("linestring", "multilinestring", "polygon", "multipolygon")
-_IN_DEGREES = re.compile(r"(?i).*(CRS:?8[34]|EPSG\W[\d.:]*\b(4326|4258|4269|4283|4979))")
-_UTM = re.compile(r"(?i).*EPSG\W[\d.:]*\b(32[67][0-5]\d|32[67]60|258[23]\d|269[01]\d)")
 
 
 def is_geojson(data: Any) -> bool:
@@ -24,9 +25,8 @@ def is_geojson(data: Any) -> bool:
 
 
 def read_geojson(data: Any, reading: Reading) -> Document:
-    axes = _axes(data.get("crs")) if isinstance(data, dict) else "lonlat"
     shapes: list[str] = []
-    records = list(_records(data, "", axes, {}, None, shapes))
+    records = list(_records(data, "", Record("", {}, crs=LONLAT), shapes))
     if shapes:
         reading.notes.append(
             f"Left out {counted(len(shapes), 'shape')} other than points: {listed(shapes)}."
@@ -36,47 +36,38 @@ def read_geojson(data: Any, reading: Reading) -> Document:
     return read_records(records, reading)
 
 
-def _axes(crs: Any) -> str:
-    """Files from before the RFC may name another coordinate system."""
-    if crs is None:
-        return "lonlat"
-    properties = crs.get("properties") if isinstance(crs, dict) else None
-    name = str(properties.get("name") if isinstance(properties, dict) else crs).strip()
-    if _IN_DEGREES.fullmatch(name[-100:]):
-        return "lonlat"
-    if _UTM.fullmatch(name[-100:]):
-        return "xy"
-    raise InputError(f"crs: {quoted(name)} is neither WGS 84 nor UTM; export as EPSG:4326")
-
-
-def _records(
-    item: Any, path: str, axes: str, fields: dict[str, Any], id: object, shapes: list[str]
-) -> Iterator[Record]:
-    """The points under `item`, each with the `fields` and the `id` of the feature it is in."""
-    kind, place = _type(item), path or "the file"
+def _records(item: Any, path: str, outer: Record, shapes: list[str]) -> Iterator[Record]:
+    """The points under `item`. They take their attributes, id and crs from what is around them."""
+    kind = _type(item)
+    crs = item.get("crs") if isinstance(item, dict) else None
+    outer = outer._replace(place=(place := path or "the file"), crs=crs or outer.crs)
     if isinstance(item, list):
         for index, member in enumerate(item):
-            yield from _records(member, child_path(path, index), axes, fields, id, shapes)
+            yield from _records(member, child_path(path, index), outer, shapes)
     elif item is None:
-        yield Record(place, fields, id)
+        yield outer
     elif kind in _COLLECTIONS:
         name = _COLLECTIONS[kind]
-        yield from _records(
-            _list(item, name, place), child_path(path, name), axes, fields, id, shapes
-        )
+        yield from _records(_list(item, name, place), child_path(path, name), outer, shapes)
     elif kind == "feature":
         properties = item.get("properties") or {}
         if not isinstance(properties, dict):
             raise InputError(f"{place}: properties is {quoted(properties)}, but must be an object")
-        fields = without_position(properties)  # Exports often repeat it there.
-        yield from _records(item.get("geometry"), path, axes, fields, item.get("id"), shapes)
+        # Exports often repeat the position among the properties, in a system of its own.
+        fields = {k: v for k, v in without_position(properties).items() if not crs_in({k: v})}
+        feature = outer._replace(fields=fields, key=item.get("id"))
+        points = list(_records(item.get("geometry"), path, feature, shapes))
+        for number, point in enumerate(points, 1):
+            yield point._replace(member=number) if len(points) > 1 else point
     elif kind == "point":
-        point = _list(item, "coordinates", place)
-        yield Record(place, fields | {axes: point[:3] or None}, id)
+        yield outer._replace(
+            fields={**outer.fields, "xy": _list(item, "coordinates", place)[:3] or None}
+        )
     elif kind == "multipoint":
         for index, point in enumerate(_list(item, "coordinates", place)):
-            yield Record(
-                child_path(child_path(path, "coordinates"), index), fields | {axes: point}, id
+            single = {"type": "point", "coordinates": point}
+            yield from _records(
+                single, child_path(child_path(path, "coordinates"), index), outer, shapes
             )
     elif kind in _SHAPES:
         shapes.append(place)

@@ -14,7 +14,7 @@ from emulator.scenario.document import Document
 from emulator.scenario.readers import limits
 from emulator.scenario.readers.names import meaning
 from emulator.scenario.readers.reading import Reading
-from emulator.scenario.readers.records import Record, read_records
+from emulator.scenario.readers.records import Record, crs_in, note_groups, read_records
 from emulator.scenario.readers.text import numbered_matches
 from emulator.scenario.readers.wording import quoted
 
@@ -32,20 +32,24 @@ def read_gml(text: str, reading: Reading) -> Document:
     graphs = [v for _, key, v in _entries(_tokens(text), 0) if key.lower() == "graph"]
     if len(graphs) != 1 or isinstance(graphs[0], str):
         raise InputError("a GML file must hold exactly one `graph [ ... ]`")
-    nodes = []
+    nodes, groups = [], []
+    crs = crs_in({key: value for _, key, value in graphs[0] if isinstance(value, str)})
     for line, key, value in graphs[0]:
         if key.lower() == "node":
             if isinstance(value, str):
                 raise InputError(f"line {line}: `node` must be followed by [ ... ]")
-            nodes.append(Record(f"line {line}", _fields(value)))
+            fields = _fields(value)
+            if any(name.lower() == "isgroup" and flag != "0" for name, flag in fields.items()):
+                groups.append(fields.get("label") or f"line {line}")
+            else:
+                nodes.append(Record(f"line {line}", fields, crs=crs))
+    note_groups(groups, reading)
     # NetworkX writes a node's own name as its label, and makes up the id.
-    labels = [node.fields.get("label") for node in nodes]
-    if all(label and isinstance(label, str) for label in labels) and len(set(labels)) == len(
-        labels
-    ):
+    labels = {label for node in nodes if isinstance(label := node.fields.get("label"), str)}
+    if len(labels - {""}) == len(nodes):
         nodes = [
-            Record(place, {k: v for k, v in fields.items() if k != "id"}, fields["label"])
-            for place, fields, _ in nodes
+            Record(place, {k: v for k, v in fields.items() if k != "id"}, fields["label"], crs)
+            for place, fields, *_ in nodes
         ]
     edges = sum(key.lower() == "edge" for _, key, _ in graphs[0])
     return read_records(nodes, reading, edges)

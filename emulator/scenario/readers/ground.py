@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import islice
 from statistics import median
 
-from emulator.errors import InputError
+from emulator.errors import InputError, leave_out_hint
 from emulator.scenario.node import Waypoint
 from emulator.scenario.readers.crs import LATLON, LONLAT, PLAIN, off_grid, system_of
 from emulator.scenario.readers.names import GLOBE, Role
@@ -13,7 +13,7 @@ from emulator.scenario.readers.numbers import METRES, angle, quantity
 from emulator.scenario.readers.projection import project
 from emulator.scenario.readers.reading import Reading
 from emulator.scenario.readers.site import Point, Site
-from emulator.scenario.readers.wording import leave_out_hint, listed, quoted
+from emulator.scenario.readers.wording import listed, quoted
 
 _AXES: dict[str, dict[Role, Role]] = {
     LONLAT: {"x": "lon", "y": "lat"},

@@ -58,6 +58,11 @@ def parse_json(text: str) -> Any:
     return data
 
 
+def check_nesting(data: Any) -> None:
+    for _ in _containers(data):
+        pass
+
+
 def require_finite(data: Any) -> None:
     """Refuse NaN and Infinity, which Python writes but JSON does not have, naming the field."""
     for path, container in _containers(data):

@@ -7,10 +7,10 @@ from itertools import islice, pairwise
 from emulator.errors import InputError
 from emulator.scenario.document import Document
 from emulator.scenario.readers import limits
+from emulator.scenario.readers.build import build_document
 from emulator.scenario.readers.crs import LONLAT
 from emulator.scenario.readers.numbers import quantity
 from emulator.scenario.readers.reading import Reading
-from emulator.scenario.readers.sites import build_document
 from emulator.scenario.readers.text import numbered_lines
 from emulator.scenario.readers.tracks import Tracks, numbers
 from emulator.scenario.readers.wording import counted, listed, quoted

@@ -10,7 +10,7 @@ from emulator.errors import InputError
 from emulator.scenario.readers.numbers import DEGREES, METRES
 from emulator.scenario.readers.wording import quoted
 
-Role = Literal["id", "x", "y", "lat", "lon", "z", "energy"]
+Role = Literal["id", "x", "y", "lat", "lon", "z", "energy", "time"]
 PLANE: frozenset[Role] = frozenset({"x", "y"})
 GLOBE: frozenset[Role] = frozenset({"lat", "lon"})
 

@@ -15,9 +15,9 @@ from emulator.errors import InputError
 from emulator.scenario.document import Document
 from emulator.scenario.node import Waypoint
 from emulator.scenario.readers import limits
+from emulator.scenario.readers.build import build_document
 from emulator.scenario.readers.names import Role
 from emulator.scenario.readers.reading import Reading
-from emulator.scenario.readers.sites import build_document
 from emulator.scenario.readers.text import joined_lines, numbered_matches
 from emulator.scenario.readers.tracks import Tracks, numbers
 from emulator.scenario.readers.wording import counted, listed, quoted

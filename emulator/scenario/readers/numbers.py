@@ -76,6 +76,14 @@ def is_number(text: str) -> bool:
     )
 
 
+def as_cell(value: object) -> str:
+    """A typed value as the text of a cell. The number 1.234 must not be taken for a thousand."""
+    text = "" if value is None else str(value)
+    if not isinstance(value, float) or "e" in text:
+        return text
+    return text + "0" if text[-4:-3] == "." else text.removesuffix(".0")
+
+
 def decimal_mark(values: Iterable[tuple[str, str]], usual: str) -> str:
     """The decimal mark of a file, given the place and the text of each of its numbers.
 

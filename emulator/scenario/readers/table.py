@@ -11,22 +11,31 @@ from collections.abc import Iterator, Sequence
 from emulator.errors import InputError
 from emulator.scenario.document import Document
 from emulator.scenario.readers import columns as layouts
+from emulator.scenario.readers.build import build_document
 from emulator.scenario.readers.cells import DELIMITERS, Row, Sheet, every_split, split_table
+from emulator.scenario.readers.foreign import READABLE, refuse_text
 from emulator.scenario.readers.names import GLOBE, UNITS, names_a_position, roles_in
-from emulator.scenario.readers.numbers import is_blank
+from emulator.scenario.readers.numbers import is_blank, is_number
 from emulator.scenario.readers.reading import Reading
 from emulator.scenario.readers.site import Site
-from emulator.scenario.readers.sites import build_document
+from emulator.scenario.readers.suggestions import suggest_degrees
+from emulator.scenario.readers.tracks import traced
 from emulator.scenario.readers.wording import counted, listed, quoted
 
 _SUMMARY = re.compile(r"(?i)(grand )?(totals?|sum|average|mean|count)\b:?( \(.*\))?")
 
 _PAIR = re.compile(r"(?<![\w:/.-])-?\d+(\.\d+)?[,;|\s]++-?\d++(\.\d+)?(?![\w:/-])")
+_CODE = re.compile(r"[={}<>$]|\w\.\w+\(|\s-?\d+\.\d{3}")
 _PROSE_WORDS = {"and", "of", "the", "in", "are", "coordinates", "positions", "pairs", "values"}
 
 
 def read_table(text: str, reading: Reading) -> Document:
-    return read_sheet(split_table(text), reading)
+    try:
+        return read_sheet(split_table(text), reading)
+    except InputError:
+        if reading.columns is None:
+            refuse_text(text)
+        raise
 
 
 def read_sheet(sheet: Sheet, reading: Reading) -> Document:
@@ -56,17 +65,17 @@ def read_sheet(sheet: Sheet, reading: Reading) -> Document:
     elif delimited and columns is not None:
         width = max(len(_trimmed(row.cells)) for row in rows)
     if columns is not None:
-        layout = layouts.from_flag(columns, width, header.cells if header else ())
+        layout = layouts.from_flag(columns, rows, width, header.cells if header else ())
     elif header:
         layout = layouts.from_header(header, rows, reading.notes)
     else:
+        _refuse_other_text(rows, len(skipped), delimited)
         _refuse_numbered_header(rows)
-        _refuse_hinted_degrees(titles + sheet.comments)
+        _refuse_hinted_degrees(titles + sheet.comments, rows, width)
         layout = layouts.from_values(rows, width, reading.notes)
     # Only a header or the user can vouch that a short row lacks its last cells and no others.
     ragged = delimited and (header is not None or columns is not None)
-    sites = _sites(rows, layout, width, ragged)
-    return build_document(sites, reading, "," if sheet.separator == ";" else ".")
+    return _document(rows, layout, width, ragged, reading, "," if sheet.separator == ";" else ".")
 
 
 def read_bare_rows(rows: list[Row], reading: Reading) -> Document:
@@ -77,8 +86,25 @@ def read_bare_rows(rows: list[Row], reading: Reading) -> Document:
     if columns is None:
         layout = layouts.from_values(rows, width, reading.notes)
     else:
-        layout = layouts.from_flag(columns, width)
-    return build_document(_sites(rows, layout, width, ragged=False), reading)
+        layout = layouts.from_flag(columns, rows, width)
+    return _document(rows, layout, width, False, reading)
+
+
+def _document(
+    rows: list[Row],
+    layout: layouts.Layout,
+    width: int,
+    ragged: bool,
+    reading: Reading,
+    mark: str = ".",
+) -> Document:
+    sites = list(_sites(rows, layout, width, ragged))
+    ids = [str(site.values.get("id")) for site in sites]
+    if 2 * sum(re.fullmatch(r"-?\d+[.,]\d*[1-9]\d*", id) is not None for id in ids) > len(ids):
+        reading.notes.append(f"Warning: the ids look like measurements: {listed(ids, 3)}.")
+    return build_document(
+        traced(sites, mark, reading) if "time" in layout else sites, reading, mark
+    )
 
 
 def _parts(sheet: Sheet, delimited: bool) -> tuple[list[Row], Row | None, list[Row]]:
@@ -91,7 +117,7 @@ def _parts(sheet: Sheet, delimited: bool) -> tuple[list[Row], Row | None, list[R
             return rows[:index], header, rows[index + 1 :]
     if not width:
         seen = f" ({rows[0].place} is {quoted(rows[0].text)})" if rows else ""
-        raise InputError(f"not a known format, and no line holds two numbers{seen}")
+        raise InputError(f"not a known format, and no line holds two numbers{seen}. {READABLE}")
     for index, row in enumerate(rows[start : start + 20], start):  # Titles can hold numbers too.
         if not row.numbers and (header := _as_header(row, width, delimited)):
             return rows[:index], header, rows[index + 1 :]
@@ -101,7 +127,7 @@ def _parts(sheet: Sheet, delimited: bool) -> tuple[list[Row], Row | None, list[R
     titles, rows = rows[:start], rows[start:]
     for comment in reversed(sheet.comments):
         header = _as_header(comment, width, delimited=False)
-        if header and len(_trimmed(header.cells)) == width:
+        if header and len(_trimmed(header.cells)) == width and not _skips_ids(header, rows):
             return titles, header, rows
     last = _trimmed(titles[-1].cells) if titles else []
     if len(last) == width and (delimited or roles_in(last) - {"id"}) and not _is_phrase(last):
@@ -123,6 +149,14 @@ def _as_header(row: Row, width: int, delimited: bool) -> Row | None:
     if fits and len(roles_in(fits[0])) >= len(fits[0]) - 1:
         return row._replace(cells=fits[0])
     return None
+
+
+def _skips_ids(comment: Row, rows: Sequence[Row]) -> bool:
+    """Whether a remark such as "lat lon degrees" would make degrees of a column of ids."""
+    loose = roles_in(comment.cells[:1]) & GLOBE and len(roles_in(comment.cells)) < len(
+        comment.cells
+    )
+    return bool(loose) and all(row.cells[0].isdecimal() for row in rows)
 
 
 def _with_units(header: Row, rows: list[Row]) -> tuple[Row, list[Row]]:
@@ -181,13 +215,42 @@ def _refuse_numbered_header(rows: Sequence[Row]) -> None:
         )
 
 
-def _refuse_hinted_degrees(remarks: Sequence[Row]) -> None:
-    for row in remarks:
-        if roles_in(re.findall(r"\w+", row.text)) >= GLOBE:
+def _refuse_hinted_degrees(remarks: Sequence[Row], rows: Sequence[Row], width: int) -> None:
+    for remark in remarks:
+        roles = [role for word in re.findall(r"\w+", remark.text) for role in roles_in([word])]
+        if GLOBE.issubset(roles):
+            latitude_first = roles.index("lat") < roles.index("lon")
             raise InputError(
-                f"{row.place} speaks of latitude and longitude, but is no header of this table;"
-                " name the columns with --columns, such as --columns id,lat,lon"
+                f"{remark.place} speaks of latitude and longitude, but is no header of this table;"
+                f" {suggest_degrees(rows, width, latitude_first)}"
             )
+
+
+def _refuse_other_text(rows: Sequence[Row], skipped: int, delimited: bool) -> None:
+    """Logs, programs and prose have lines with two numbers too. Without a header, be sure."""
+    sample = rows[:100]
+    odd = [row for row in sample if _is_sentence(row, delimited)]
+    if 2 * len(odd) > len(sample) or skipped > max(12, len(rows)):
+        row = (odd or rows)[0]
+        raise InputError(
+            f"not a known format: {row.place} holds numbers, but seems to be from a log, a program"
+            f" or prose: {quoted(row.text)}. If this is a table, give it a header or --columns."
+            f" {READABLE}"
+        )
+
+
+def _is_sentence(row: Row, delimited: bool) -> bool:
+    """Whether the cells that are no numbers hide some, or hold code, or are a run of words."""
+    texts = [cell for cell in row.cells if not is_number(cell) and not is_blank(cell)]
+    if not delimited and len(texts) >= 4:
+        return True
+    first = next(iter(texts), "")
+    return _is_code(first) or sum(map(is_number, first.split())) >= 2
+
+
+def _is_code(text: str) -> bool:
+    unbalanced = any(text.count(left) != text.count(right) for left, right in ("()", "[]"))
+    return unbalanced or _CODE.search(text) is not None
 
 
 def _usual_width(rows: Sequence[Row]) -> int:

@@ -18,12 +18,6 @@ _MARKS = (  # UTF-32 comes first, since its little-endian mark starts with that 
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_NOT_TEXT = {
-    b"PK\x03\x04": "a spreadsheet or a zip archive; save the sheet as CSV, or unpack it",
-    b"\xd0\xcf\x11\xe0": "a spreadsheet or another office file; save the sheet as CSV",
-    b"\x93NUMPY": "a NumPy array; write it with numpy.savetxt",
-    b"MATLAB 5": "a MATLAB workspace; write the positions with writematrix",
-}
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.-]{1,40})["']""")
 _STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", errors="replace") for b in range(128, 256)}
 _FENCED = re.compile(r"(?s)(\s*+)```\w*(\n.*)```\s*+")
@@ -31,19 +25,28 @@ _LINE = re.compile(r"\S.*")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f\ud800-\udfff]")
 
 
-def read_text(path: Path, notes: list[str] | None) -> str:
-    """The text of a file or a pipe, with "\\n" for every line end.
+class NotText(InputError):
+    """The file holds characters that no text has."""
+
+
+def read_text(path: Path, notes: list[str] | None, encoding: str | None = None) -> str:
+    """The text of a file or a pipe, as `to_text` gives it."""
+    return to_text(unpacked(read_bytes(path)), notes, encoding)
+
+
+def to_text(data: bytes, notes: list[str] | None, encoding: str | None = None) -> str:
+    """The text, with "\\n" for every line end.
 
     An encoding that has to be guessed is reported in `notes`, or refused if there are none to take.
     """
-    text = _decode(_read_bytes(path), notes).replace("\ufeff", "").rstrip("\x00\x1a")
+    text = _decode(data, notes, encoding).replace("\ufeff", "").rstrip("\x00\x1a")
     for line_end in ("\r\r\n", "\r\n", *"\r\f\v\u2028\u2029"):
         text = text.replace(line_end, "\n")
     if fenced := _FENCED.fullmatch(text):  # Copied from Markdown.
         text = fenced[1] + fenced[2]
     if control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
-        raise InputError(f"not a text file: line {line} holds the character {control[0]!r}")
+        raise NotText(f"not a text file: line {line} holds the character {control[0]!r}")
     if not text.strip():
         raise InputError("the file is empty")
     return text
@@ -77,26 +80,41 @@ def numbered_matches(pattern: re.Pattern[str], text: str) -> Iterator[tuple[int,
         yield number, match
 
 
-def _read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(limits.MOST_BYTES + 1)
     except (OSError, ValueError) as error:
         raise InputError(getattr(error, "strerror", None) or str(error)) from None
     limits.check_size(len(data))
+    return data
+
+
+def unpacked(data: bytes) -> bytes:
     if data.startswith(b"\x1f\x8b"):
         try:
             data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limits.MOST_BYTES + 1)
         except (OSError, EOFError, zlib.error) as error:
             raise InputError(f"the gzip file is damaged: {error}") from None
         limits.check_size(len(data))
-    for signature, advice in _NOT_TEXT.items():
-        if data.startswith(signature):
-            raise InputError(f"not a text file: it is {advice}")
     return data
 
 
-def _decode(data: bytes, notes: list[str] | None) -> str:
+def _decode(data: bytes, notes: list[str] | None, encoding: str | None) -> str:
+    """A byte-order mark counts before the user's word, and that before any other sign."""
+    if encoding is not None:
+        try:
+            b"?".decode(encoding, errors="ignore")
+        except (LookupError, ValueError):
+            raise InputError(
+                f"--encoding {encoding!r} is not known; try cp1252, cp1251, gbk or shift_jis"
+            ) from None
+    if encoding and not data.startswith(tuple(mark for mark, _ in _MARKS)):
+        try:
+            return data.decode(encoding)
+        except UnicodeError as error:
+            line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            raise InputError(f"line {line} is not in the encoding {encoding}") from None
     if encoding := _marked_encoding(data):
         try:
             return data.decode(encoding)
@@ -111,7 +129,7 @@ def _decode(data: bytes, notes: list[str] | None) -> str:
         # Code pages agree on digits and separators, so a wrong guess can only misspell a name.
         notes.append(
             f"Line {line} is not UTF-8, so such bytes were read as Windows-1252."
-            " If a name looks wrong, save the file as UTF-8."
+            " If a name looks wrong, give --encoding, such as --encoding cp1251."
         )
         return data.decode("utf-8", errors="surrogateescape").translate(_STRAY_BYTES)
 

@@ -8,13 +8,15 @@ from operator import itemgetter
 from emulator.errors import InputError
 from emulator.scenario.node import Waypoint
 from emulator.scenario.readers import limits
+from emulator.scenario.readers.crs import LONLAT
 from emulator.scenario.readers.names import Role
-from emulator.scenario.readers.numbers import is_number, quantity
+from emulator.scenario.readers.numbers import angle, decimal_mark, is_number, quantity
 from emulator.scenario.readers.reading import Reading
 from emulator.scenario.readers.site import Point, Site
 from emulator.scenario.readers.wording import quoted
 
 _time = itemgetter(0)
+_XY: tuple[Role, ...] = ("x", "y")
 _EPOCH = 1e8
 """Times beyond so many seconds are dates."""
 
@@ -45,7 +47,6 @@ class Tracks:
 
     def sites(self, reading: Reading) -> list[Site]:
         """The nodes at the moment `reading.at`, from which the times of their tracks count."""
-        reading.heeded.add("at")
         times = [time for own in self._waypoints.values() for time, _, _ in own]
         start = min((time for time in times if time > _EPOCH), default=0.0)
         start = start if all(time > _EPOCH or time <= 0 for time in times) else 0.0
@@ -56,6 +57,7 @@ class Tracks:
                 position: dict[Role, object] = {"x": x, "y": y}
                 site = site._replace(values={**site.values, **position}, track=track)
             sites.append(site)
+        reading.heeded |= {"at"} if times else set()
         moving = any(site.track for site in sites)
         if moving or reading.at is not None:
             reading.notes.append(
@@ -67,6 +69,31 @@ class Tracks:
                 + "."
             )
         return sites
+
+
+def traced(rows: Iterable[Site], usual_mark: str, reading: Reading) -> list[Site]:
+    """The nodes of a table in which each row says where one of them is at a time."""
+    rows = list(rows)
+    texts = [(row.place, str(row.values.get(role, ""))) for row in rows for role in _XY]
+    mark, tracks, seen = decimal_mark(texts, usual_mark), Tracks(), set()
+    for row in rows:
+        place, values = row.place, dict(row.values)
+        if not row.has(["id"]):
+            raise InputError(f"{place}: the row has no id")
+        id, time = values["id"], seconds(str(values.pop("time", "")).replace(mark, "."), place)
+        if "lat" in values or "lon" in values:
+            x = angle(values.pop("lon", ""), "ew", f"{place}: longitude")
+            y = angle(values.pop("lat", ""), "ns", f"{place}: latitude")
+            row = row._replace(crs=LONLAT)
+        else:
+            (x, unit), (y, other) = (quantity(values.get(a), mark, f"{place}: {a}") for a in _XY)
+            if unit or other:
+                raise InputError(f"{place}: in a table with times, give units in the header")
+        tracks.add(place, id, (time, x, y))
+        if id not in seen:
+            seen.add(id)
+            tracks.describe(row._replace(values=values))
+    return tracks.sites(reading)
 
 
 def numbers(place: str, **values: object) -> list[float]:

@@ -6,11 +6,11 @@ import re
 from emulator.errors import InputError
 from emulator.scenario.document import Document
 from emulator.scenario.readers import limits
+from emulator.scenario.readers.build import build_document
 from emulator.scenario.readers.names import Role
 from emulator.scenario.readers.numbers import quantity
 from emulator.scenario.readers.reading import Reading
 from emulator.scenario.readers.site import Site
-from emulator.scenario.readers.sites import build_document
 from emulator.scenario.readers.text import numbered_lines
 from emulator.scenario.readers.wording import counted, quoted
 

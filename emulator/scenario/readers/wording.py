@@ -1,7 +1,6 @@
 """Phrases that keep notes and errors short, whatever the file holds."""
 
-import shlex
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 
 def quoted(value: object) -> str:
@@ -20,8 +19,3 @@ def listed(values: Iterable[object], most: int = 20) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def leave_out_hint(ids: Sequence[str]) -> str:
-    value = shlex.quote(",".join(ids)) if len(",".join(ids)) < 200 else "ID,ID"
-    return f"To leave {'it' if len(ids) == 1 else 'them'} out, give --leave-out {value}."

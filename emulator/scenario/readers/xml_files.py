@@ -1,70 +1,78 @@
-"""XML files: GraphML, and the simulations of Contiki's Cooja."""
+"""XML files: GraphML, the simulations of Contiki's Cooja, and ns-3's traces for NetAnim."""
 
-import io
-import re
 from collections.abc import Iterator
-from xml.etree.ElementTree import Element, ParseError
-
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import iterparse
+from xml.etree.ElementTree import Element
 
 from emulator.errors import InputError
 from emulator.scenario.document import Document
-from emulator.scenario.readers import limits
+from emulator.scenario.readers.build import build_document
+from emulator.scenario.readers.foreign import unreadable, unreadable_xml
+from emulator.scenario.readers.maps import read_gpx, read_kml
 from emulator.scenario.readers.numbers import quantity
 from emulator.scenario.readers.reading import Reading
-from emulator.scenario.readers.records import Record, read_records
+from emulator.scenario.readers.records import (
+    Record,
+    crs_in,
+    holds_position,
+    note_groups,
+    read_records,
+)
+from emulator.scenario.readers.tracks import Tracks, numbers
 from emulator.scenario.readers.wording import quoted
+from emulator.scenario.readers.xml_syntax import parse_xml
 
 
 def read_xml(text: str, reading: Reading) -> Document:
-    root = _parse(text)
-    if root.tag == "graphml":
-        edges = sum(1 for _ in root.iter("edge"))
-        return read_records(_graphml_nodes(root), reading, edges)
-    if root.tag in ("simconf", "simulation"):
-        if reach := root.findtext(".//radiomedium/transmitting_range"):
-            reading.notes.append(
-                f"Cooja's radio range, {reach.strip()}, is not used (see --p-max)."
-            )
-        return read_records(_cooja_motes(root), reading)
-    raise InputError(f"XML with the root {quoted(root.tag)} is neither GraphML nor from Cooja")
+    root = parse_xml(text, reading.notes)
+    match root.tag:
+        case "graphml":
+            edges = sum(1 for _ in root.iter("edge"))
+            return read_records(list(_graphml_nodes(root, reading)), reading, edges)
+        case "simconf" | "simulation":
+            return read_records(list(_cooja_motes(root, reading)), reading)
+        case "anim":
+            return _read_netanim(root, reading)
+        case "gpx":
+            return read_gpx(root, reading)
+    if root.tag == "kml" or root.find(".//placemark") is not None:
+        return read_kml(root, reading)
+    raise unreadable_xml(root.tag)
 
 
-def _parse(text: str) -> Element:
-    """The tree, with tags in lower case and without namespaces. Entities are refused."""
-    body = text.lstrip()
-    skipped = text.count("\n", 0, len(text) - len(body))
-    depth = nodes = 0
-    try:
-        for event, element in iterparse(io.StringIO(body), ("start", "end")):
-            depth += 1 if event == "start" else -1
-            limits.check_depth(depth)
-            if event == "end":
-                element.tag = element.tag.rpartition("}")[2].lower()
-                nodes += element.tag == "node" or (element.tag == "mote" and len(element) > 0)
-                limits.check_nodes(nodes)
-    except DefusedXmlException:
-        raise InputError("the XML declares entities, which are never expanded") from None
-    except ParseError as error:
-        cause = re.sub(r": line \d+.*", "", str(error))
-        raise InputError(f"line {error.position[0] + skipped}: not valid XML: {cause}") from None
-    root: Element = element
-    return root
+def _read_netanim(root: Element, reading: Reading) -> Document:
+    """A node is declared, often at 0, 0, and updates then put it elsewhere."""
+    if root.get("filetype") == "routing":
+        raise unreadable("NetAnim's routing tables; the positions are in the animation's file")
+    tracks = Tracks(jumps=True)
+    for number, element in enumerate(root.iter()):
+        given, place = element.attrib, f"element {number} (<{element.tag[:20]}>)"
+        x, y = (given.get(f"loc{axis.upper()}", given.get(axis)) for axis in "xy")
+        is_update = element.tag == "nodeupdate" or (element.tag, given.get("p")) == ("nu", "p")
+        if element.tag != "node" and not is_update:
+            continue
+        if "id" not in given:
+            raise InputError(f"{place} has no id")
+        tracks.add(place, given["id"])
+        if x is not None or y is not None:
+            time, east, north = numbers(place, t=given.get("t") if is_update else -1, x=x, y=y)
+            tracks.add(place, given["id"], (time, east, north), z=given.get("locZ"))
+    return build_document(tracks.sites(reading), reading)
 
 
-def _graphml_nodes(root: Element) -> Iterator[Record]:
+def _graphml_nodes(root: Element, reading: Reading) -> Iterator[Record]:
     """NetworkX's reader would expand entities, and merge two nodes of one id without a word."""
     keys = [key for key in root.iter("key") if key.get("for", "all") in ("node", "all")]
-    names = {key.get("id"): key.get("attr.name") or key.get("id") for key in keys}
+    names = {key.get("id"): key.get("attr.name") or key.get("id") for key in root.iter("key")}
+    names |= {key.get("id"): key.get("attr.name") or key.get("id") for key in keys}
+    about = [*root.findall("data"), *root.findall("graph/data")]
+    crs = crs_in({names.get(data.get("key"), data.get("key")): data.text for data in about})
+    groups = []
     defaults = {
         names[key.get("id")]: default
         for key in keys
         if (default := key.findtext("default")) is not None
     }
     for number, node in enumerate(root.iter("node"), 1):
-        if node.find("graph") is not None:
-            continue  # A group, whose members follow.
         place = f"node {number} in the file"
         fields: dict[str | None, object] = {}
         for data in node.findall("data"):
@@ -78,7 +86,13 @@ def _graphml_nodes(root: Element) -> Iterator[Record]:
                 ]
             elif len(data) == 0:
                 fields[name] = data.text
-        yield Record(place, defaults | fields, node.get("id"))
+        # The box that yEd draws around a group is no position.
+        own = {name: value for name, value in fields.items() if not isinstance(value, list)}
+        if node.find("graph") is not None and not holds_position(own):
+            groups.append(node.get("id", place))
+        else:
+            yield Record(place, defaults | fields, node.get("id"), crs)
+    note_groups(groups, reading)
 
 
 def _middle(box: Element, corner: str, size: str, place: str) -> float:
@@ -87,8 +101,14 @@ def _middle(box: Element, corner: str, size: str, place: str) -> float:
     return start + quantity(box.get(size, "0"), ".", f"{place}: {size}").value / 2
 
 
-def _cooja_motes(root: Element) -> Iterator[Record]:
+def _cooja_motes(root: Element, reading: Reading) -> Iterator[Record]:
     """Older versions write <x> and <y>. Newer ones write <pos x= y=>, inside <motetype>."""
+    if reach := root.findtext(".//radiomedium/transmitting_range", "").strip():
+        reading.notes.append(
+            f"Cooja's radio range is not used; give --range {reach[:20]} for that."
+        )
+    if script := root.findtext(".//plugin_config/positions", "").strip():
+        reading.notes.append(f"The motes move as {quoted(script)} says, which was not read.")
     motes = [mote for mote in root.iter("mote") if len(mote)]  # Plugins refer to motes by number.
     for number, mote in enumerate(motes, 1):
         fields: dict[str, str | None] = {}
