@@ -21,6 +21,10 @@ PasswordFile = Annotated[
 CaFile = Annotated[
     Path | None, Option(metavar="FILE", help="Certificates to trust. Default: the system's.")
 ]
+CertFile = Annotated[
+    Path | None, Option(metavar="FILE", help="A client certificate, if the broker wants one.")
+]
+KeyFile = Annotated[Path | None, Option(metavar="FILE", help="That certificate's private key.")]
 Reliable = Annotated[
     bool, Option("--reliable", help="Acknowledge frames, so that nodes notice a killed process.")
 ]
@@ -34,6 +38,8 @@ class BrokerFlags:
     run: Annotated[str, Option(metavar="NAME", help="Tells runs on one broker apart.")] = "default"
     password_file: PasswordFile = None
     ca_file: CaFile = None
+    cert_file: CertFile = None
+    key_file: KeyFile = None
     patience: Annotated[
         float, Option(metavar="SECONDS", help="How long to wait for a part that is absent.")
     ] = 60.0
@@ -42,7 +48,9 @@ class BrokerFlags:
         from emulator.network.mqtt.address import Broker, check_patience
 
         check_patience(self.patience)
-        return Broker.parse(self.broker, self.password_file, self.ca_file)
+        return Broker.parse(
+            self.broker, self.password_file, self.ca_file, self.cert_file, self.key_file
+        )
 
 
 @dataclass(frozen=True)
@@ -61,6 +69,8 @@ class TransportFlags:
     ] = None
     password_file: PasswordFile = None
     ca_file: CaFile = None
+    cert_file: CertFile = None
+    key_file: KeyFile = None
     reliable: Reliable = False
     patience: Annotated[
         float | None,
@@ -82,7 +92,7 @@ class TransportFlags:
         from emulator.network.mqtt.address import Broker
         from emulator.network.mqtt.transport import Mqtt
 
-        files = {name: given.pop(name) for name in ("password_file", "ca_file") if name in given}
+        files = {name: given.pop(name) for name in list(given) if name.endswith("_file")}
         if self.broker is None:
             _refuse(list(files), "--broker")
         else:

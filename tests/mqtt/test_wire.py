@@ -5,6 +5,9 @@ import datetime
 import enum
 import math
 import re
+import shutil
+import subprocess
+import sys
 
 import msgspec
 import pytest
@@ -20,6 +23,7 @@ from emulator.network.mqtt.values import Codec, class_name, plain_fields
 from emulator.network.mqtt.wire import Payload, Topics, decode, encode
 from emulator.network.protocols import load_protocol
 from nodes import EMBLM, MBLM, Beam, Message, Offer
+from nodes.protocols.flood import Flood
 from tests.mqtt.brokers import ROOT
 
 
@@ -183,3 +187,21 @@ def test_a_bad_url_is_refused_without_being_repeated(url):
     with pytest.raises(InputError, match="the broker's URL") as caught:
         Broker.parse(url)
     assert "sesame" not in str(caught.value)
+
+
+def test_the_fingerprint_covers_beamcasts_own_code(tmp_path):
+    for package in ("emulator", "nodes"):
+        shutil.copytree(ROOT / package, tmp_path / package, ignore=shutil.ignore_patterns("*.pyc"))
+    script = (
+        "from emulator.network.mqtt.fingerprint import fingerprint\n"
+        "from nodes.protocols.flood import Flood\n"
+        "print(fingerprint(Flood).source)"
+    )
+
+    def source():
+        return subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
+
+    assert source().strip() == fingerprint(Flood).source
+    with (tmp_path / "nodes" / "growth.py").open("a") as file:
+        file.write("EDITED = True\n")
+    assert source().strip() != fingerprint(Flood).source

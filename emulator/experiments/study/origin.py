@@ -4,17 +4,10 @@ The version alone cannot tell: people edit protocols in their clone, and pull be
 row also carries a digest of all the code that can change it.
 """
 
-import functools
-import hashlib
-import importlib
-from collections.abc import Iterable
-from pathlib import Path
 from typing import NamedTuple
 
-from emulator.network.protocols import PACKAGES
+from emulator.network.code import own_digest
 from emulator.version import VERSION
-
-_SHOWS_ONLY = ("cli", "views")
 
 
 class Origin(NamedTuple):
@@ -27,19 +20,5 @@ class Origin(NamedTuple):
         return f"beamcast {self.version}" + (f" (code {self.code})" if self.code else "")
 
 
-@functools.cache
 def this_origin() -> Origin:
-    files: list[Path] = []
-    for package in PACKAGES:
-        root = Path(importlib.import_module(package).__path__[0])
-        found = sorted(path.relative_to(root).parts for path in root.rglob("[!.]*.py"))
-        files += [root.joinpath(*parts) for parts in found if parts[0] not in _SHOWS_ONLY]
-    return Origin(VERSION, code_digest(files))
-
-
-def code_digest(files: Iterable[Path]) -> str:
-    """The same wherever the files lie, and whichever line ends a checkout gave them."""
-    digest = hashlib.sha256()
-    for path in files:
-        digest.update(path.read_bytes().replace(b"\r\n", b"\n") + b"\0")
-    return digest.hexdigest()[:16]
+    return Origin(VERSION, own_digest())

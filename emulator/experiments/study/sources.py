@@ -18,7 +18,7 @@ from msgspec import Struct
 
 from emulator.errors import InputError, ProtocolError
 from emulator.experiments import parcel
-from emulator.experiments.study.origin import code_digest
+from emulator.network.code import code_digest
 from emulator.network.protocols import (
     FILE_MODULES,
     PACKAGES,

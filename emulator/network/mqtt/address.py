@@ -31,6 +31,8 @@ class Broker:
     password: str | None = field(default=None, repr=False)
     tls: bool = False
     ca_file: Path | None = None
+    cert_file: Path | None = None
+    key_file: Path | None = None
 
     @classmethod
     def parse(
@@ -38,12 +40,16 @@ class Broker:
         url: str,
         password_file: str | PathLike[str] | None = None,
         ca_file: str | PathLike[str] | None = None,
+        cert_file: str | PathLike[str] | None = None,
+        key_file: str | PathLike[str] | None = None,
     ) -> Self:
         """Read `mqtt[s]://[USER@]HOST[:PORT]`.
 
         Args:
             password_file: Holds the user's password. The default is $BEAMCAST_MQTT_PASSWORD.
             ca_file: The certificates to trust, in place of the system's.
+            cert_file: The client's own certificate, for a broker that wants one.
+            key_file: Its private key, unless `cert_file` holds that too.
         """
         # No message here repeats the URL, since a mistyped one may hold a password.
         if ":" in url.rpartition("@")[0].split("://", 1)[-1]:
@@ -63,19 +69,34 @@ class Broker:
         user, tls = unquote(parts.username or "") or None, parts.scheme == "mqtts"
         if password_file and not user:
             raise InputError("a password needs a user: write the URL as mqtt://USER@HOST")
-        if ca_file and not tls:
-            raise InputError("a CA file needs TLS: begin the broker's URL with mqtts://")
+        if (ca_file or cert_file) and not tls:
+            kind = "a CA file" if ca_file else "a client certificate"
+            raise InputError(f"{kind} needs TLS: begin the broker's URL with mqtts://")
+        if key_file and not cert_file:
+            raise InputError("--key-file needs --cert-file")
         password = _password(password_file) if user else None
-        broker = cls(url, host, port, user, password, tls, Path(ca_file) if ca_file else None)
+        files = (Path(file) if file else None for file in (ca_file, cert_file, key_file))
+        broker = cls(url, host, port, user, password, tls, *files)
         broker.tls_context()
         return broker
 
     def tls_context(self) -> ssl.SSLContext | None:
         """Verifies both the certificate and the host's name."""
+        if not self.tls:
+            return None
         try:
-            return ssl.create_default_context(cafile=self.ca_file) if self.tls else None
+            context = ssl.create_default_context(cafile=self.ca_file)
         except OSError as error:
             raise InputError(f"cannot use the CA file {self.ca_file}: {error.strerror}") from None
+        try:
+            if self.cert_file:  # With no password given, OpenSSL would ask at the terminal.
+                context.load_cert_chain(self.cert_file, self.key_file, password="")
+        except OSError as error:
+            raise InputError(
+                f"cannot use the client certificate {self.cert_file}: {error.strerror};"
+                " it and its key must be PEM files, and the key must have no password"
+            ) from None
+        return context
 
 
 def check_patience(seconds: float) -> None:

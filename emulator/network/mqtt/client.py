@@ -43,8 +43,9 @@ class Client:
         self.medium: str | None = None
         self.is_over = False
 
-    def tell(self, packet: Packet) -> None:
-        self.connection.send(self._topics.medium, packet)
+    def tell(self, packet: Packet) -> int:
+        """Returns the packet's size."""
+        return self.connection.send(self._topics.medium, packet)
 
     def receive(self, timeout: float) -> Packet | None:
         """The next packet from the medium, if one comes in time.

@@ -21,6 +21,7 @@ from aiomqtt.exceptions import MqttConnectError
 
 from emulator.network.mqtt.address import Broker, DeploymentError
 from emulator.network.mqtt.background import Background
+from emulator.network.mqtt.tls import tls_trouble
 from emulator.network.mqtt.wire import LARGEST_PACKET, Gone, Packet, decode, encode, new_token
 
 PULSE = 1.0
@@ -31,6 +32,8 @@ _KEEPALIVE = 20
 _RETRY = 0.2
 _HANDSHAKE = 3.0
 """Seconds that the broker has to let a client in, if the client is going to try again."""
+_DOUBT = 2.0
+"""Seconds after which a first connection that is still not made is looked into."""
 _LAST_WORDS = 5.0
 
 _quiet = logging.Logger("beamcast.mqtt", logging.CRITICAL)
@@ -103,8 +106,8 @@ class Connection:
 
     # Talking
 
-    def send(self, topic: str, packet: Packet) -> None:
-        """Publish, if the broker is there."""
+    def send(self, topic: str, packet: Packet) -> int:
+        """Publish, if the broker is there. Returns the packet's size."""
         data = encode(packet)
         if len(data) > LARGEST_PACKET:
             raise DeploymentError(
@@ -113,6 +116,7 @@ class Connection:
             )
         if self._up_since is not None:
             self._background.call(self._outbox.put_nowait, (topic, data))
+        return len(data)
 
     def receive(self, timeout: float) -> Packet | None:
         """The next packet, if one comes in time. Raises if the broker is gone for good."""
@@ -161,7 +165,7 @@ class Connection:
         try:
             while not self._closing:
                 try:
-                    await self._session()
+                    await self._attempt()
                 except aiomqtt.MqttError as error:
                     self._trouble = self._diagnose(error)
                 if self._up_since is not None:
@@ -176,6 +180,20 @@ class Connection:
             self._inbox.put(None)
             self._settled.set()
 
+    async def _attempt(self) -> None:
+        """One session. If the very first does not come about, see whether TLS is the cause."""
+        session = asyncio.create_task(self._session())
+        try:
+            await asyncio.wait([session], timeout=_DOUBT)
+            if not self._settled.is_set():
+                cause = await asyncio.to_thread(tls_trouble, self.broker)
+                if cause and not self._settled.is_set():
+                    raise DeploymentError(f"the broker at {self.broker.url} {cause}")
+            await session
+        finally:
+            session.cancel()
+            await asyncio.gather(session, return_exceptions=True)
+
     def _diagnose(self, error: aiomqtt.MqttError) -> str:
         """The cause in words. Raises if trying again would not help."""
         url, cause = self.broker.url, error.__context__
@@ -189,6 +207,8 @@ class Connection:
                 f"the certificate of the broker at {url} is not trusted"
                 f" ({cause.verify_message}); --ca-file names the certificates to trust"
             )
+        if self.broker.tls and isinstance(cause, ssl.SSLError | ConnectionResetError):
+            return f"it broke off the TLS handshake ({cause}); if the port is plain, use mqtt://"
         return (isinstance(cause, OSError) and cause.strerror) or str(error)
 
     async def _session(self) -> None:

@@ -16,7 +16,7 @@ from emulator.network.mqtt.client import Client
 from emulator.network.mqtt.connection import GRACE, Connection
 from emulator.network.mqtt.wire import Fetch, Packet, Page, Topics, encode, new_token
 
-_PAGE_BYTES = 2**18
+_PAGE_BYTES = 2**16  # Well within the 128 KB that some brokers allow.
 _POLL = 0.1
 _decode = msgspec.json.Decoder(Event).decode
 

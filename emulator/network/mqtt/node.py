@@ -35,10 +35,10 @@ def host(
             if not isinstance(step, Step):
                 continue
             if step.number == report.number + 1:
-                client.medium, connection.pulse = step.sender, Alive(token)
+                client.medium, connection.pulse = step.sender, Alive(token, step.number)
                 report = worker.take(step, connection.dropped)
             if step.number == report.number:  # A step that is repeated is not run again.
                 try:
-                    client.tell(report)
+                    connection.pulse = Alive(token, step.number, client.tell(report))
                 except DeploymentError as error:
                     client.tell(replace(report, acts=[], error=str(error)))

@@ -46,8 +46,8 @@ class NodeProcesses:
     def start(self, count: int, broker: Broker, arguments: list[str]) -> None:
         """Start `count` processes, each with these arguments and an equal share of the nodes."""
         command = [sys.executable, "-P", "-m", "emulator", "node", f"--broker={broker.url}"]
-        if broker.ca_file:
-            command.append(f"--ca-file={broker.ca_file}")
+        files = {"ca": broker.ca_file, "cert": broker.cert_file, "key": broker.key_file}
+        command += [f"--{kind}-file={file}" for kind, file in files.items() if file]
         environment = os.environ | {_CHILD_VARIABLE: "1", "PYTHONPATH": os.pathsep.join(sys.path)}
         if broker.password is not None:
             environment[PASSWORD_VARIABLE] = broker.password

@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable, Mapping
 from time import monotonic
 
 from emulator.errors import listed, unknown
-from emulator.network.mqtt.connection import Connection
+from emulator.network.mqtt.address import DeploymentError
+from emulator.network.mqtt.connection import GRACE, Connection
 from emulator.network.mqtt.fingerprint import mismatch
 from emulator.network.mqtt.wire import (
     Alive,
@@ -15,9 +16,12 @@ from emulator.network.mqtt.wire import (
     Share,
     Step,
     Topics,
+    encode,
 )
 
 _GLANCE = 0.05
+_SURELY_PASSES = 1024
+"""Bytes. Nobody sets a broker's limit as low as this."""
 _FIRST_REPEAT, _LONGEST_REPEAT = 0.5, 2.0
 
 
@@ -109,6 +113,7 @@ class Roster:
         connection, waiting, reports = self._connection, dict(steps), {}
         started = repeat_at = monotonic()
         pause = _FIRST_REPEAT
+        pulses: dict[str, Alive] = {}
         while waiting:
             if monotonic() >= repeat_at:
                 for process, step in waiting.items():
@@ -125,10 +130,32 @@ class Roster:
                     self._refuse(packet.sender, "the run has begun")
                 case Alive() if packet.sender in self._buried:
                     self._refuse(packet.sender, "it was cut off for too long, and counts as dead")
+                case Alive():
+                    pulses[packet.sender] = packet
+                case Hello():
+                    pulses[packet.sender] = Alive(packet.sender, step=0)
             for process in list(filter(connection.is_dead, waiting)):
                 del waiting[process], self._members[process]
                 self._buried.add(process)
             if waiting and monotonic() > started + connection.patience:
+                for process in waiting.keys() & pulses.keys():
+                    self._blame_size(waiting[process], pulses[process])
                 silent = name_nodes(id for process in waiting for id in self._members[process])
                 raise connection.blame_silence(f"there is no answer from {silent}")
         return reports
+
+    def _blame_size(self, step: Step, pulse: Alive) -> None:
+        """Raise if the process's heartbeats get through, and its step or its report does not."""
+        if pulse.step is None or self._connection.silence(pulse.sender) > GRACE:
+            return
+        lost, size = "the step to", len(encode(step))
+        if pulse.step == step.number:
+            lost, size = "the report from", pulse.report_bytes or 0
+        if size > _SURELY_PASSES:
+            nodes = name_nodes(self._members[pulse.sender])
+            raise DeploymentError(
+                f"{lost} the process of {nodes} has {size:,} bytes"
+                " and does not arrive, though small packets do. The broker probably limits the size"
+                " of a packet: spread the nodes over more processes, or raise the limit (in"
+                " Mosquitto, max_packet_size and message_size_limit)"
+            )

@@ -193,7 +193,15 @@ class Report(_Packet, frozen=True, omit_defaults=True):
 
 
 class Alive(_Packet, frozen=True):
-    """The heartbeat of a process, from its first step on."""
+    """The heartbeat of a process, from its first step on. It shows where a packet gets lost.
+
+    Attributes:
+        step: The number of the latest step that has reached the process.
+        report_bytes: The size of its answer to that step, once it has sent one.
+    """
+
+    step: int | None = None
+    report_bytes: int | None = None
 
 
 class Serving(_Packet, frozen=True):
