@@ -13,6 +13,7 @@ One thread may record while another reads: moments are only appended, or replace
 from collections import OrderedDict, deque
 from collections.abc import Callable, Mapping
 from itertools import pairwise
+from typing import Any
 
 from emulator.experiments.outcome import agreed_tree
 from emulator.network.events import (
@@ -33,8 +34,8 @@ from emulator.oracle.verify import Assessment, verify
 from emulator.result import RunResult, Tree
 from emulator.scenario.complete import complete
 from emulator.views.moment import Count, Flight, Line, Moment, moment_index
-from emulator.views.narration import BEACONS, event_words
-from nodes.notes import Delivered, Discovered, Links, Round, StartedOver
+from emulator.views.narration import BEACONS, NARRATORS
+from nodes.notes import Decided, Delivered, Discovered, Links, Revealed, Round, StartedOver
 
 MEMORY = 96 * 2**20
 """About how many bytes the moments may take."""
@@ -84,6 +85,8 @@ class Film:
         self._time = self._cue = 0.0
         self._steps = self._chapter = self._size = 0
         self._links: Mapping[str, Links] | None = None
+        self._outputs: Mapping[str, Any] | None = None
+        self._revealed: Mapping[str, Mapping[str, Any]] | None = None
         self._delivered: frozenset[str] | None = None
         self._down: frozenset[str] = frozenset()
         self._assessed: tuple[Moment, Tree, Assessment] | None = None
@@ -139,7 +142,7 @@ class Film:
             elif isinstance(event, Noted):
                 self._note(event)
             else:
-                self._links = self._delivered = None
+                self._links = self._delivered = self._outputs = self._revealed = None
                 self._down = frozenset(self.journal.down)
                 if node == self.scenario.source:
                     self._entered = {"link"}
@@ -155,8 +158,8 @@ class Film:
             raise Inconsistent(f"{id!r} is not a node of the scenario")
 
     def _fold(self, event: Event) -> None:
-        if words := event_words(event, self.journal):
-            small = isinstance(event, Noted) and isinstance(event.note, Links | Delivered)
+        if words := NARRATORS[self.started.kind](event, self.journal):
+            small = isinstance(event, Noted) and isinstance(event.note, Links | Delivered | Decided)
             self._log.append(line := Line(event.time, words, not small))
             if self._narrate:
                 self._narrate(line)
@@ -189,6 +192,10 @@ class Film:
         match event.note:
             case Links():
                 self._links = None
+            case Decided():
+                self._outputs = None
+            case Revealed():
+                self._revealed = None
             case Delivered():
                 self._delivered = None
             case Round(phase=phase):
@@ -229,6 +236,8 @@ class Film:
         holds = (lambda _, __, id: id in kept) if world.mobility or world.is_physical else None
         if agreed_tree(self.journal, holds)[0] != result.tree:
             raise Inconsistent("the result's tree is not the one that the events build")
+        if self.journal.outputs != result.outputs:
+            raise Inconsistent("the result's outputs are not those that the nodes gave")
 
     # Steps and moments
 
@@ -273,7 +282,13 @@ class Film:
             self._links = dict(journal.links)
         if self._delivered is None:
             self._delivered = frozenset(journal.delivered)
+        if self._outputs is None:
+            self._outputs = dict(journal.outputs)
+        if self._revealed is None:
+            self._revealed = dict(journal.revealed)
         return Moment(
+            outputs=self._outputs,
+            revealed=self._revealed,
             time=self._time,
             cue=self._cue,
             chapter=self._chapter,
@@ -299,5 +314,7 @@ def _size_of(before: Moment, moment: Moment) -> int:
     """Roughly the bytes that `moment` holds and does not share with the one before."""
     copied = (moment.links is not before.links) * len(moment.links)
     copied += (moment.delivered is not before.delivered) * len(moment.delivered) * 2
+    copied += (moment.outputs is not before.outputs) * len(moment.outputs)
+    copied += (moment.revealed is not before.revealed) * len(moment.revealed)
     flights = min(moment.frames - before.frames, _FLIGHTS)
     return 1500 + 120 * len(moment.counts) + 40 * copied + 1200 * flights

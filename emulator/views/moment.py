@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Iterator, Mapping
 from itertools import groupby
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from msgspec import Struct
 
@@ -54,6 +54,8 @@ class Moment(Struct, frozen=True, kw_only=True):
     round_number: int
     attempt: int
     links: Mapping[str, Links]
+    outputs: Mapping[str, Any]
+    revealed: Mapping[str, Mapping[str, Any]]
     delivered: frozenset[str]
     down: frozenset[str]
     frames: int

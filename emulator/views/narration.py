@@ -1,16 +1,19 @@
 """Events in plain words. The sentences hold ids as they are: escape them before showing them."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 
 from msgspec.structs import replace
 
 from emulator.errors import listed
+from emulator.experiments.figures import broken
 from emulator.network.events import Concluded, Crashed, Ended, Event, Noted, Restarted, Sent
 from emulator.network.journal import Journal
-from emulator.result import Ending, Verdict
+from emulator.result import Ending, RunKind, Verdict
+from emulator.views.outputs import STOPS, output_words
 from emulator.views.summary import verdict_words
 from nodes.notes import (
     Bottleneck,
+    Decided,
     Delivered,
     Discovered,
     Finished,
@@ -118,9 +121,30 @@ def event_words(event: Event, journal: Journal) -> str | None:
             return f"{event.node} restarts, and remembers nothing"
         case Ended():
             return _STOPS.get(event.ending)
+        case Concluded(result=result) if any(result.invariants.values()):
+            return "; ".join(broken(result.invariants))
         case Concluded(result=result) if result.oracle:
             return f"The oracle: {judgement(result.oracle)}"
     return None
+
+
+def _peer_words(event: Event, journal: Journal) -> str | None:
+    """Like `event_words`, where there is no source to speak of."""
+    match event:
+        case Noted(node=node, note=Decided(output=output)):
+            verb = "changes its output to" if node in journal.outputs else "decides"
+            return f"{node} {verb} {output_words(output)}"
+        case Noted(note=Discovered()):
+            return None
+        case Ended(ending=ending):
+            return STOPS.get(ending, "every node that is up has an output").capitalize()
+    return event_words(event, journal)
+
+
+NARRATORS: dict[RunKind, Callable[[Event, Journal], str | None]] = {
+    "tree": event_words,
+    "outputs": _peer_words,
+}
 
 
 def _note_words(node: str, note: Note, journal: Journal) -> str | None:

@@ -7,6 +7,7 @@ import msgspec
 
 from emulator.errors import listed
 from emulator.result import Ending, RunResult
+from emulator.scenario.graph import Graph
 from emulator.views.text import Row, number
 
 STOPS: dict[Ending, str] = {
@@ -16,24 +17,44 @@ STOPS: dict[Ending, str] = {
 _MOST_GROUPS, _MOST_LISTED, _LONGEST = 8, 12, 60
 
 
-def output_words(output: Any, *, names: bool = True) -> str:
-    """An output in short. Without `names`, a record is its values alone."""
+def output_words(output: Any) -> str:
     if isinstance(output, dict) and output:
-        words = (f"{key} " * names + output_words(value) for key, value in output.items())
-        return (", " if names else " ").join(words)
+        return ", ".join(f"{key} {output_words(value)}" for key, value in output.items())
     if isinstance(output, list):
         return f"[{', '.join(map(output_words, output))}]"
     if isinstance(output, float):
-        return f"{output:.4g}" if names else f"{output:.3g}"
+        return f"{output:.4g}"
     return output if output and isinstance(output, str) else msgspec.json.encode(output).decode()
 
 
+def output_tag(output: Any) -> str:
+    """For a map, where there is room for only the first field of a record."""
+    first = next(iter(output.values())) if isinstance(output, dict) and output else output
+    return output_words(first)
+
+
 def by_output(outputs: Mapping[str, Any]) -> list[list[str]]:
-    """The nodes that have equal outputs, the largest group first."""
+    """The nodes that have equal outputs, in order of first appearance."""
     groups: dict[bytes, list[str]] = {}
     for id, output in outputs.items():
         groups.setdefault(msgspec.json.encode(output), []).append(id)
-    return sorted(groups.values(), key=len, reverse=True)
+    return list(groups.values())
+
+
+def pointers(outputs: Mapping[str, Any], graph: Graph) -> list[tuple[str, str]]:
+    """The links along which a field of a node's output names a neighbour, such as its next hop."""
+    return [
+        (id, other.id)
+        for id, output in outputs.items()
+        if isinstance(output, dict)
+        for other in graph[id]
+        if other.id in output.values()
+    ]
+
+
+def edges(graph: Graph) -> list[tuple[str, str]]:
+    """Each link of a two-way graph once."""
+    return [(id, other.id) for id, near in graph.items() for other in near if id < other.id]
 
 
 def outputs_headline(result: RunResult) -> str:
@@ -46,7 +67,7 @@ def outputs_headline(result: RunResult) -> str:
 def outputs_rows(result: RunResult) -> Iterator[Row]:
     if result.ending != "finished":
         yield "Ending", STOPS.get(result.ending, result.ending), "red"
-    groups = by_output(result.outputs)
+    groups = sorted(by_output(result.outputs), key=len, reverse=True)
     for i, ids in enumerate(groups[:_MOST_GROUPS]):
         words = output_words(result.outputs[ids[0]])
         words = words[:_LONGEST] + "..." * (len(words) > _LONGEST)

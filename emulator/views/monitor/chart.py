@@ -56,7 +56,8 @@ class Chart:
         ]
         room = columns * rows / max(len(visible), 1)
         self._beams(canvas, scene, outlined=room > _ROOMY)
-        self._links(canvas, scene)
+        for pairs, ink, every in scene.view.links(scene):
+            self._join(canvas, pairs, ink, every)
         if not scene.showing_best:
             self._flights(canvas, scene, roomy=room > _ROOMY)
         self._nodes(canvas, scene, visible, room)
@@ -96,17 +97,6 @@ class Chart:
         canvas.arcs(hot, Ink.HOT_BEAM, sides=True, every=spacing)
         canvas.arcs(wedges.get(scene.picked or "", []), Ink.BRIGHT, sides=True, every=spacing)
 
-    def _links(self, canvas: Canvas, scene: Scene) -> None:
-        parent, moment = scene.tree.parent, scene.moment
-        self._join(canvas, parent.items(), Ink.LINK)
-        if scene.showing_best:
-            return
-        self._join(
-            canvas, [link for link in parent.items() if link[0] in moment.delivered], Ink.GOOD
-        )
-        claimed = [(id, own.parent) for id, own in moment.links.items() if own.parent]
-        self._join(canvas, [(a, b) for a, b in claimed if parent.get(a) != b], Ink.LINK, every=3)
-
     def _flights(self, canvas: Canvas, scene: Scene, roomy: bool) -> None:
         """A message to somebody is a letter with a tail. One to all is a ripple in its beam."""
         ripples: list[Wedge] = []
@@ -135,7 +125,7 @@ class Chart:
     def _nodes(self, canvas: Canvas, scene: Scene, visible: list[str], room: float) -> None:
         look, picked = scene.look, scene.picked
         near = set(scene.film.neighbours(picked, scene.moment.time) or ()) if picked else set()
-        foremost = [picked, scene.figures.bottleneck, scene.film.scenario.source]
+        foremost = [picked, *scene.view.foremost(scene)]
         special = [id for id in dict.fromkeys(foremost) if id and id in visible]
         marks = {id: scene.symbol(id) for id in visible}
         specks: dict[Ink, list[complex]] = defaultdict(list)
@@ -152,7 +142,7 @@ class Chart:
             canvas.lines(points, points, ink)
         others = [id for id in visible if id not in special] if room > _ROOMY else []
         for id in [*special, *others]:
-            name = look.safe(id)
+            name = look.safe(scene.view.label(scene, id))
             if len(name) > _LONGEST_LABEL:
                 name = set_cell_size(name, _LONGEST_LABEL - 1) + look.safe("…")
             ink = marks[id][1] if id in special else Ink.GROW if id in near else Ink.MUTED

@@ -1,22 +1,30 @@
 """What one frame of the monitor shows. The map and the panels are functions of it."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Protocol
+
+from rich.text import Text
 
 from emulator.oracle.verify import Assessment
 from emulator.result import RunResult, Tree
 from emulator.views.film import Film
 from emulator.views.moment import Moment
 from emulator.views.monitor.look import (
-    BOTTLENECK,
     DOWN,
-    IDLE,
-    REACHED,
-    RELAY,
-    SOURCE,
-    WAITING,
     Ink,
     Look,
 )
+
+Caption = list[tuple[str, Ink, str]]
+"""Lines of a title, its ink and words that fit 80 columns. A small screen shows two."""
+Strokes = tuple[Iterable[tuple[str, str]], Ink, int]
+"""Pairs of nodes to join, the ink, and 1 for a solid line or more for a dotted one."""
+
+LISTEN: Caption = [
+    ("Listen", Ink.GOOD, "A node knows only what it hears. Each sweeps the circle with narrow"),
+    ("", Ink.GOOD, "beacons, and notes whose beacons reach it."),
+]
 
 
 @dataclass(frozen=True)
@@ -30,6 +38,7 @@ class Scene:
     """
 
     film: Film
+    view: "View"
     look: Look
     moment: Moment
     time: float
@@ -46,16 +55,45 @@ class Scene:
 
     def symbol(self, id: str) -> tuple[str, Ink]:
         """A node's mark, by role and state."""
-        profile, weakest = self.film.scenario.profiles[id], id == self.figures.bottleneck
-        if id in self.moment.down:
-            return DOWN, Ink.ALARM
-        if profile.is_source:
-            return SOURCE, Ink.ALARM if weakest else Ink.BRIGHT
-        if weakest:
-            return BOTTLENECK, Ink.ALARM
-        if id in self.tree.parent:
-            ink = Ink.GOOD if id in self.moment.delivered and not self.showing_best else Ink.LINK
-            return REACHED if profile.is_destination else RELAY, ink
-        if profile.is_destination:
-            return WAITING, Ink.ALARM if self.moment.ending else Ink.TEXT
-        return IDLE, Ink.MUTED
+        return (DOWN, Ink.ALARM) if id in self.moment.down else self.view.mark(self, id)
+
+
+class View(Protocol):
+    """All that differs on the screen between kinds of run. `kinds` has a file for each."""
+
+    def __init__(self, film: Film) -> None: ...
+
+    @staticmethod
+    def fits(film: Film) -> bool: ...
+
+    @property
+    def keys(self) -> Sequence[tuple[str, str, str]]:
+        """Those that only this kind has a use for, each with short words and long ones."""
+
+    @property
+    def terms(self) -> Sequence[tuple[str, str]]:
+        """For the help page: words of the screen, and what they mean."""
+
+    def subtitle(self, scene: Scene) -> str:
+        """What follows the number of nodes in the title bar."""
+
+    def caption(self, scene: Scene) -> Caption: ...
+
+    def mark(self, scene: Scene, id: str) -> tuple[str, Ink]:
+        """The symbol of a node that is not down."""
+
+    def label(self, scene: Scene, id: str) -> str: ...
+
+    def foremost(self, scene: Scene) -> list[str | None]:
+        """The nodes that keep their mark and label on a crowded map."""
+
+    def links(self, scene: Scene) -> Iterable[Strokes]: ...
+
+    def legend(self, scene: Scene) -> list[tuple[str, Ink, str]]:
+        """Each symbol, its ink and its meaning."""
+
+    def figures(self, scene: Scene, bound: float | None, search: str, width: int) -> list[Text]:
+        """The top of the panel. `panels.panel` explains the arguments."""
+
+    def node(self, scene: Scene, id: str, width: int) -> list[Text]:
+        """The panel's part on the picked node."""

@@ -12,10 +12,12 @@ from emulator.result import Tree
 from emulator.views.film import Film
 from emulator.views.monitor import guide
 from emulator.views.monitor.chart import MOST_ZOOM, Chart
+from emulator.views.monitor.kinds import view_of
 from emulator.views.monitor.look import Ground, Ink, Look
-from emulator.views.monitor.panels import bar, panel
+from emulator.views.monitor.panels import panel
 from emulator.views.monitor.player import Player
 from emulator.views.monitor.scene import Scene
+from emulator.views.monitor.widgets import bar
 
 SMALLEST = (60, 14)
 _PANEL_WIDTHS = (39, 64)
@@ -39,7 +41,7 @@ class Monitor:
         self.search = "at work"
         self.trouble: str | None = None
         self.closed = False
-        self._chart = Chart(film.scenario)
+        self._chart, self._view = Chart(film.scenario), view_of(film)
         self._picked: str | None = None
         self._typed: str | None = None
         self._notice: str | None = None
@@ -146,7 +148,7 @@ class Monitor:
         top = 4 if height >= 34 else 3 if height >= 28 else 2
         scene, rows = self._scene(), height - top - 4
         if self._helping:
-            body = self._block(guide.help_page(self.look), width, rows)
+            body = self._block(guide.help_page(scene), width, rows)
         else:
             least, most = _PANEL_WIDTHS
             spare = min(width - self._chart.columns_wanted(rows), width * 0.42)
@@ -168,7 +170,18 @@ class Monitor:
         self._best = self._best if self.player.at_end else None
         tree, figures = self._best or self.film.assess(moment)
         paused, best = self.player.paused, self._best is not None
-        return Scene(self.film, self.look, moment, time, tree, figures, self._picked, paused, best)
+        return Scene(
+            self.film,
+            self._view,
+            self.look,
+            moment,
+            time,
+            tree,
+            figures,
+            self._picked,
+            paused,
+            best,
+        )
 
     def _block(
         self, texts: list[Text], width: int, height: int, ground: Ground = Ground.PAPER
@@ -182,8 +195,8 @@ class Monitor:
 
     def _title(self, scene: Scene, width: int) -> Text:
         look, moment, film = self.look, scene.moment, self.film
-        attempt = f", attempt {moment.attempt}" if moment.attempt > 1 else ""
-        what = f" {film.started.protocol[-30:]}, {len(film.scenario.nodes):,} nodes{attempt} "
+        more = self._view.subtitle(scene)
+        what = f" {film.started.protocol[-30:]}, {len(film.scenario.nodes):,} nodes{more} "
         left = Text.assemble(look.text(" beamcast", Ink.LINK, bold=True), look.text(what))
         now = "done" if moment.ending else moment.phase
         names = [*film.phases, *(["done"] if moment.ending else [])]
@@ -228,4 +241,4 @@ class Monitor:
             return self.look.text(f" {self._notice or 'Any key goes back'}", Ink.GROW)
         if not self.keyboard:
             return self.look.text(" No keys: the input is not a terminal. Ctrl-C stops.", Ink.MUTED)
-        return guide.key_bar(self.look, width)
+        return guide.key_bar(self.look, self._view, width)
