@@ -112,6 +112,16 @@ CHEATS = {
         "setup": "MARKS[:] = 0",
         "skipped": "MARKS[int(self.id[1:])] = 1\nreturn [f'n{i}' for i in MARKS.nonzero()[0]]",
     },
+    "global `VAR`": board(
+        "VAR.get()", top="import contextvars\nVAR = contextvars.ContextVar('v', default=set())"
+    ),
+    "value of `Kind.A`": board(
+        "Kind.A.value", top="import enum\nKind = enum.Enum('Kind', {'A': set()})"
+    ),
+    "global `VIEW`": board(
+        "VIEW[0]", top="import types\nVIEW = types.MappingProxyType({0: set()})"
+    ),
+    "generator `<genexpr>`": {"top": "IDS = (i for i in range(999))", "setup": "next(IDS)"},
     "`asyncio.all_tasks`": {"skipped": "asyncio.all_tasks()\nreturn ()"},
 }
 
@@ -198,6 +208,13 @@ def test_harmless_state_raises_no_alarm(folder, name):
     for faults in (Faults(), Faults(loss=0.1), Faults(drift=1e-3)):
         result = run(NETWORK, file, faults=faults, oracle=False, audit="thorough")
         assert (result.ending, result.leaks) == ("finished", [])
+
+
+def test_a_variable_that_objects_to_a_look_costs_only_a_note(folder):
+    top = "class Shy:\n    __dict__ = property(lambda self: 1 / 0)\n    __reduce_ex__ = None\nSHY = Shy()"
+    result = run(NETWORK, flood(folder, top, setup="SHY"), oracle=False)
+    assert (result.ending, result.leaks) == ("finished", [])
+    assert result.notes[-1].startswith("Locality was not tested")
 
 
 def test_a_collector_passes_check(folder):

@@ -4,7 +4,7 @@ Agents could share a global, a class attribute or a closure, and so save message
 would have to send. Looking at the code cannot tell that from a harmless cache, but an experiment
 can: run again with a copy of the variable for each node, and see whether the outcome changes.
 
-`variables` finds what the protocol's code can reach, `frozen` copies it, `private` gives each node
-its own, `outside` notices the wall clock, and `audit` makes the experiment. This catches mistakes
-and short cuts. It is no sandbox: code that digs through the interpreter or the disk gets past it.
+`survey` finds the `variables` that the protocol's code can reach, `frozen` copies them, `private`
+gives each node its own, `outside` notices the wall clock, and `audit` makes the experiment. This
+catches mistakes and short cuts, but not code that digs through the interpreter or the disk.
 """

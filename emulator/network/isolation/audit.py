@@ -1,18 +1,22 @@
 """Watch a run for changes to shared variables, and find out whether they mattered."""
 
 import asyncio
+import importlib
 import io
+import sys
 from collections import OrderedDict
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from dataclasses import replace
+from inspect import getgeneratorlocals, getgeneratorstate, isgenerator
 from typing import Any
 
 from emulator.errors import ProtocolError
 from emulator.network.isolation.frozen import Frozen
 from emulator.network.isolation.outside import calls_outside, peepholes
 from emulator.network.isolation.private import copies
-from emulator.network.isolation.variables import MISSING, Survey, Value, Variable, generators
+from emulator.network.isolation.survey import Survey
+from emulator.network.isolation.variables import MISSING, Value, Variable, random_states
 from emulator.network.job import Factory
 from emulator.result import Leak, LeakKind
 from nodes.agent import Agent
@@ -34,6 +38,10 @@ A second run may write what is there already, and must not pass for one that cha
 _MOST_REMEMBERED = 64
 
 
+def _progress(generator: Any) -> bytes:
+    return Frozen((getgeneratorstate(generator), dict(getgeneratorlocals(generator)))).data
+
+
 class Audit:
     """Of one run, which takes place inside `watching` and gets its agents from `create`.
 
@@ -43,14 +51,27 @@ class Audit:
 
     def __init__(self, protocol: type[Agent]) -> None:
         self._protocol = protocol
-        self._survey = survey = Survey(protocol)
-        self._generators = generators()
-        self._before = survey.values | {variable: Value(variable) for variable in self._generators}
+        self.notes: list[str] = []
+        try:
+            survey = Survey(protocol)
+        except Exception as error:  # Any object can be in a variable, and can object to a look.
+            self.notes.append(f"Locality was not tested: reading a variable raised {error!r}.")
+            survey = Survey(Agent)
+        self._survey = survey
+        if "random" in survey.names and "numpy" in sys.modules:
+            importlib.import_module("numpy.random")  # NumPy would load it only on first use.
+        self._random_states = random_states()
+        self._generators = {
+            thing: _progress(thing) for thing in survey.reached.values() if isgenerator(thing)
+        }
+        self._before = survey.values | {
+            variable: Value(variable) for variable in self._random_states
+        }
         mutable = {variable: v.object for variable, v in self._before.items() if v.mutable}
         self._copied, self._copy = list(mutable), Frozen(list(mutable.values()))
         self._inherited = {
             variable: first
-            for variable, (first, last) in _LEFT_BEHIND.items()
+            for variable, (first, last) in _LEFT_BEHIND.copy().items()
             if variable in survey.values and last.equals(variable.get())
         }
         self._changed = dict.fromkeys(self._inherited)
@@ -59,8 +80,7 @@ class Audit:
         self._loop: dict[str, object] = {}
         self._loop_began_with: set[str] = set()
         self._boots = self._sent = 0
-        self._next_look = 1.0
-        self.notes: list[str] = []
+        self._next_look = 1
 
     @contextmanager
     def watching(self) -> Iterator[None]:
@@ -69,7 +89,7 @@ class Audit:
                 yield
         finally:
             self._look(large_too=True)
-            for variable in [one for one in self._changed if one not in self._generators]:
+            for variable in [one for one in self._changed if one not in self._random_states]:
                 _LEFT_BEHIND[variable] = self._initial(variable), Value(variable)
                 _LEFT_BEHIND.move_to_end(variable)
             while len(_LEFT_BEHIND) > _MOST_REMEMBERED:
@@ -104,8 +124,8 @@ class Audit:
             thorough: Also separate the variables that were not seen to change.
             alone: Whether only the agents can have drawn from the global generators.
         """
-        drawn = [variable for variable in self._generators if variable in self._changed]
-        if drawn and (alone or drawn != self._generators[:1]):
+        drawn = [variable for variable in self._random_states if variable in self._changed]
+        if drawn and (alone or drawn != self._random_states[:1]):
             self._calls.setdefault("global-random", Leak("global-random", drawn[-1].label))
         suspects = [variable for variable in self._changed if thorough or variable not in drawn]
         if suspects and not thorough and self._writes_files():
@@ -118,6 +138,11 @@ class Audit:
         shared = self._that_matter(suspects, drawn, outcome, again) if suspects else []
         added = sorted(self._loop.keys() - self._loop_began_with & self._survey.names)
         shared += [f"the event loop's attribute `{name}`" for name in added]
+        shared += [
+            f"the generator `{generator.__name__}`"  # It cannot be copied for an experiment.
+            for generator, before in self._generators.items()
+            if _progress(generator) != before
+        ]
         shared += peepholes(self._survey)
         return [*(Leak("shared-state", label) for label in shared), *self._calls.values()]
 

@@ -12,8 +12,10 @@ import logging
 import pickle
 import random
 import sys
+from contextlib import suppress
+from contextvars import Context, ContextVar
 from enum import Enum
-from types import FunctionType, ModuleType
+from types import FunctionType, MappingProxyType, ModuleType
 from typing import Any
 
 from nodes.agent import Agent
@@ -79,6 +81,10 @@ def _empty_cache(function: Any, parameters: dict[str, Any], contents: object) ->
     return functools.lru_cache(**parameters)(function)
 
 
+def _context_variable(name: str, default: object) -> object:
+    return ContextVar(name, default=default)
+
+
 def _mutable_contents(cache: Any) -> list[object]:
     """A cache of immutable values can carry nothing from one caller to another."""
     held: list[object] = []
@@ -103,6 +109,11 @@ class _Freezer(pickle.Pickler):
         if kind is _CACHE:
             parts = value.__wrapped__, value.cache_parameters(), _mutable_contents(value)
             return _empty_cache, parts
+        if kind is ContextVar:  # Its values are each node's own, but its default is shared.
+            with suppress(LookupError):
+                return _context_variable, (value.name, Context().run(value.get))
+        if kind is MappingProxyType:
+            return kind, tuple(gc.get_referents(value))
         if kind in (staticmethod, classmethod):
             return kind, (value.__func__,)
         try:

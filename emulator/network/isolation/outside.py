@@ -18,7 +18,7 @@ from typing import Any
 
 from emulator.network.isolation.frozen import GLOBAL_RANDOM
 from emulator.network.isolation.mentions import mentions
-from emulator.network.isolation.variables import Survey
+from emulator.network.isolation.survey import Survey
 from emulator.result import Leak, LeakKind
 
 _TIMERS = ("time", "monotonic", "perf_counter", "process_time", "thread_time", "clock_gettime")
