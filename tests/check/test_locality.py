@@ -211,7 +211,8 @@ def test_harmless_state_raises_no_alarm(folder, name):
 
 
 def test_a_variable_that_objects_to_a_look_costs_only_a_note(folder):
-    top = "class Shy:\n    __dict__ = property(lambda self: 1 / 0)\n    __reduce_ex__ = None\nSHY = Shy()"
+    top = "class Shy:\n    __dict__ = property(lambda self: 1 / 0)\n"
+    top += "    __reduce_ex__ = None\nSHY = Shy()"
     result = run(NETWORK, flood(folder, top, setup="SHY"), oracle=False)
     assert (result.ending, result.leaks) == ("finished", [])
     assert result.notes[-1].startswith("Locality was not tested")
@@ -275,5 +276,5 @@ def test_leaks_are_stored_with_a_result_and_a_study(folder):
 
     words = ["--protocols", f"{file},flood", "--nodes", 8, "--seeds", 2, "--workers", 1]
     outcome = beamcast("study", *words, "--plots", "none", "--output", folder / "study")
-    assert "Warning: In 2 runs of mine.py, the nodes share state" in outcome.out
+    assert "Warning: In 2 of the runs of mine.py, the nodes share state" in outcome.out
     assert "`SEEN`" in (folder / "study/rows.csv").read_text()

@@ -53,7 +53,9 @@ def _measured(rows: list[Row]) -> dict[str, None]:
 def warnings(rows: list[Row]) -> list[str]:
     """About the protocols whose agents used more than their ports."""
     counts = Counter((row.trial.contestant.name, leak) for row in rows for leak in row.leaks)
-    return [f"In {count:,} runs of {name}, {leak}." for (name, leak), count in counts.items()]
+    return [
+        f"In {count:,} of the runs of {name}, {leak}." for (name, leak), count in counts.items()
+    ]
 
 
 def _left_out(rows: list[Row]) -> Iterator[str]:

@@ -5,7 +5,7 @@ import importlib
 import io
 import sys
 from collections import OrderedDict
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from dataclasses import replace
 from inspect import getgeneratorlocals, getgeneratorstate, isgenerator
@@ -26,8 +26,8 @@ from nodes.messages import Frame
 from nodes.physical.link import Sounding
 from nodes.port import Port
 
-_LARGE = 2000
-"""Bytes. A larger value is compared only after the first boot and at the end."""
+_SMALL, _LARGE = 2000, 100_000
+"""Bytes. Only a small value is compared in mid-run, and a large one copied only if it changed."""
 _MOST_NAMED = 8
 """Variables to try one by one, each at the cost of a run."""
 _WRITING = {"open", "write_text", "write_bytes", "savetxt", "to_csv"}
@@ -75,6 +75,7 @@ class Audit:
             if variable in survey.values and last.equals(variable.get())
         }
         self._changed = dict.fromkeys(self._inherited)
+        self._often = self._changeable(_SMALL)
         self._first: dict[Variable, Any] = {}
         self._calls: dict[LeakKind, Leak] = {}
         self._loop: dict[str, object] = {}
@@ -88,7 +89,7 @@ class Audit:
             with calls_outside(self._survey) as self._calls:
                 yield
         finally:
-            self._look(large_too=True)
+            self._look(self._before)
             for variable in [one for one in self._changed if one not in self._random_states]:
                 _LEFT_BEHIND[variable] = self._initial(variable), Value(variable)
                 _LEFT_BEHIND.move_to_end(variable)
@@ -103,7 +104,7 @@ class Audit:
                 self._sent += 1
                 if self._sent >= self._next_look:
                     self._next_look *= 2
-                    self._look(large_too=False)
+                    self._look(self._often)
             port.transmit(beam, frame)
 
         self._boots += 1
@@ -111,7 +112,7 @@ class Audit:
             self._loop = vars(asyncio.get_running_loop())
             self._loop_began_with = set(self._loop)
         elif self._boots == 2:
-            self._look(large_too=True)
+            self._look([*self._often, *self._random_states])
         return self._protocol(replace(port, transmit=transmit))
 
     def leaks(
@@ -134,7 +135,8 @@ class Audit:
                 " run again to see whether that matters. `check` finds out."
             )
             suspects = []
-        suspects += self._changeable() if thorough else []
+        if thorough:
+            suspects = list(dict.fromkeys([*suspects, *self._changeable(_LARGE)]))
         shared = self._that_matter(suspects, drawn, outcome, again) if suspects else []
         added = sorted(self._loop.keys() - self._loop_began_with & self._survey.names)
         shared += [f"the event loop's attribute `{name}`" for name in added]
@@ -146,12 +148,9 @@ class Audit:
         shared += peepholes(self._survey)
         return [*(Leak("shared-state", label) for label in shared), *self._calls.values()]
 
-    def _look(self, large_too: bool) -> None:
-        for variable, value in self._before.items():
-            large = value.frozen and len(value.frozen.data) > _LARGE
-            if variable in self._changed or (large and not large_too):
-                continue
-            if not value.equals(variable.get()):
+    def _look(self, variables: Iterable[Variable]) -> None:
+        for variable in variables:
+            if variable not in self._changed and not self._before[variable].equals(variable.get()):
                 self._changed[variable] = None
         self._changed |= dict.fromkeys(self._survey.newcomers())
 
@@ -164,13 +163,13 @@ class Audit:
             self._first |= self._inherited
         return self._first.get(variable, MISSING)
 
-    def _changeable(self) -> list[Variable]:
+    def _changeable(self, most_bytes: int) -> list[Variable]:
+        """Those that hold something mutable, or that the code may assign to."""
         return [
             variable
             for variable, value in self._survey.values.items()
-            if variable not in self._changed
-            and (value.mutable or variable.key[1] in self._survey.stored)
-            and not (value.frozen and len(value.frozen.data) > 50 * _LARGE)
+            if (value.mutable or variable.key[1] in self._survey.stored)
+            and not (value.frozen and len(value.frozen.data) > most_bytes)
         ]
 
     def _writes_files(self) -> bool:

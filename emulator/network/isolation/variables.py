@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from types import CellType, ModuleType
+from types import CellType, MemberDescriptorType, ModuleType
 from typing import Any
 
 from emulator.network.isolation.frozen import GLOBAL_RANDOM, Frozen, is_unique, numpy_random
@@ -15,7 +15,7 @@ MISSING = object()
 """The value of a variable that does not exist."""
 
 _PLAIN = (dict, list, set, bytearray, int, float, str, tuple, type(None), type(os.environ))
-_BOOKKEEPING = {"_handlers", "_services", "_abc_impl", "_value2member_map_"}
+_BOOKKEEPING = {"_handlers", "_services", "_abc_impl", "_value2member_map_", "_field_defaults"}
 
 
 @dataclass(frozen=True)
@@ -83,6 +83,7 @@ class Space:
             name
             for name in sorted(names)
             if self._is_variable(name)
+            and not isinstance(self.contents[name], MemberDescriptorType)
             and (self._own or isinstance(self.contents[name], (*_PLAIN, type, ModuleType)))
         ]
 
