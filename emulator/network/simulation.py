@@ -54,6 +54,7 @@ class _Simulation:
             with _seldom_collecting():
                 clock.advance()
             if failure := self._host.unretrieved():
+                clock.now = failure.time
                 raise failure.error
             if (director.ending or director.task.fell_silent()) == "deadlock":
                 notes = who_waits_where(self._host.tasks())

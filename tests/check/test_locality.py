@@ -5,7 +5,7 @@ import textwrap
 
 import pytest
 
-from emulator import Faults, check, generate, load_result, run
+from emulator import Faults, Study, check, generate, load_result, run, run_study
 from emulator.network.protocols import load_protocol
 from nodes import TreeAgent
 from tests.command import beamcast
@@ -240,6 +240,9 @@ def test_figures_prints_and_files_come_once(folder, capsys):
     result = run(NETWORK, flood(folder, "SIZES = []", skipped=skipped), oracle=False)
     assert log.read_text().split() == sizes
     assert "not run again" in result.notes[-1]
+    study = Study(seeds=1, grid={"protocols": str(folder / "mine.py"), "nodes": 4})
+    (warning,) = run_study(study, folder / "study", workers=1).warnings
+    assert "locality was not tested" in warning
 
 
 def test_context_variables_are_a_nodes_own_in_handlers_too(folder):

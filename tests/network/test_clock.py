@@ -265,6 +265,12 @@ def test_an_exception_that_nobody_retrieves_stops_the_run(how, transport):
         run(PAIR, protocol, oracle=False, transport=transport())
 
 
+def test_so_does_one_on_a_clock_that_drifts():
+    protocol = type("Protocol", (Careless,), NEGLECT["kept"])
+    with pytest.raises(ProtocolError, match=r"node 'a' raised at virtual time 1.0000"):
+        run(PAIR, protocol, oracle=False, drift=1e-4)
+
+
 def test_a_later_error_mentions_the_unretrieved_one():
     protocol = type("Protocol", (Careless,), {"neglect": keep, "go_on": lambda self: 1 / 0})
     with pytest.raises(ProtocolError, match=r"(?s)ZeroDivision.*1.000000 s.*KeyError"):

@@ -13,6 +13,7 @@ from emulator.experiments.solve import solve
 from emulator.experiments.study.rows import Order, Row, Status, Trial
 from emulator.experiments.study.setting import network
 from emulator.experiments.study.sources import unpacked
+from emulator.network.isolation.audit import UNTESTED
 from emulator.oracle.objectives import OBJECTIVES
 from emulator.result import REASONS, RunResult, SolveResult, Traffic
 from emulator.scenario.model import Scenario
@@ -74,6 +75,9 @@ def _measure(order: Order, scenario: Scenario, drawn: int) -> Row:
         if isinstance(value, int | float) and math.isfinite(value)
     }
     leaks = list(map(str, result.leaks)) if isinstance(result, RunResult) else []
+    leaks += [
+        note[0].lower() + note[1:].rstrip(".") for note in result.notes if note.startswith(UNTESTED)
+    ]
     return Row.of(trial, *_status(trial, result), values=numbers, leaks=leaks)
 
 

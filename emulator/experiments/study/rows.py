@@ -92,7 +92,7 @@ class Row(Struct, frozen=True, kw_only=True):
         code: A digest of beamcast's own code, which tells apart builds of one version.
         detail: Why the status is not "ok".
         values: The measures. One that is unbounded or does not apply is absent.
-        leaks: What the agents used besides their ports, in words.
+        leaks: What the agents used besides their ports, or why that is not known, in words.
         seconds: Wall-clock time, without that of drawing the network. The only field that differs
             between equal runs.
     """

@@ -26,6 +26,9 @@ from nodes.messages import Frame
 from nodes.physical.link import Sounding
 from nodes.port import Port
 
+UNTESTED = "Locality was not tested"
+"""How each of an audit's notes begins."""
+
 _SMALL, _LARGE = 2000, 100_000
 """Bytes. Only a small value is compared in mid-run, and a large one copied only if it changed."""
 _MOST_NAMED = 8
@@ -55,7 +58,7 @@ class Audit:
         try:
             survey = Survey(protocol)
         except Exception as error:  # Any object can be in a variable, and can object to a look.
-            self.notes.append(f"Locality was not tested: reading a variable raised {error!r}.")
+            self.notes.append(f"{UNTESTED}: reading a variable raised {error!r}.")
             survey = Survey(Agent)
         self._survey = survey
         if "random" in survey.names and "numpy" in sys.modules:
@@ -131,8 +134,8 @@ class Audit:
         suspects = [variable for variable in self._changed if thorough or variable not in drawn]
         if suspects and not thorough and self._writes_files():
             self.notes.append(
-                f"The protocol changed {suspects[0].label}. It may also write files, so it was not"
-                " run again to see whether that matters. `check` finds out."
+                f"{UNTESTED}: the protocol changed {suspects[0].label}, but it may also write files"
+                " and so was not run again. `check` tests it."
             )
             suspects = []
         if thorough:
@@ -175,7 +178,7 @@ class Audit:
     def _writes_files(self) -> bool:
         survey = self._survey
         files = (thing for thing in survey.reached.values() if isinstance(thing, io.IOBase))
-        return bool(_WRITING & survey.names or any(files))
+        return bool(_WRITING & (survey.names - survey.stored) or any(files))
 
     def _that_matter(
         self,
@@ -189,7 +192,7 @@ class Audit:
         try:
             initial.thaw()
         except Exception as error:
-            self.notes.append(f"Locality was not tested: a variable cannot be copied ({error!r}).")
+            self.notes.append(f"{UNTESTED}: a variable cannot be copied ({error!r}).")
             return []
 
         def with_private(private: Collection[Variable]) -> object:
