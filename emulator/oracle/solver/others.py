@@ -94,9 +94,11 @@ def solve(
     """
     problem.setObjective(pulp.lpSum([cost * variables[i] for i, cost in costs.items()]))
     sense, problem.sense = problem.sense, pulp.LpMinimize
-    settings = {"msg": False, **_NO_GAP.get(name, {})}
+    settings: dict[str, Any] = {"msg": False, **_NO_GAP.get(name, {})}
     if deadline < math.inf:
         settings["timeLimit"] = max(1, math.ceil(deadline - time.monotonic()))
+        if name == "XPRESS_PY":  # Its driver takes `timeLimit`, and never passes it on.
+            settings["options"] = [*settings["options"], f"TIMELIMIT={settings['timeLimit']}"]
     try:
         with _output_on_stderr():
             statistics = problem.solve(pulp.getSolver(name, **settings))
