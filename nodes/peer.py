@@ -33,6 +33,7 @@ class Peer(Agent):
         tolerates: Those of `FAULTS` under which `check` is to try the protocol.
     """
 
+    objective = "none"
     until_quiet: ClassVar[bool] = False
     rooted: ClassVar[bool] = False
     tolerates: ClassVar[tuple[str, ...]] = ()

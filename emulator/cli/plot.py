@@ -88,7 +88,7 @@ def plot(
     reading: ScenarioFlags,
     faults: FaultFlags,
 ) -> None:
-    """Draw a tree, its formation or its messages, or export the tree."""
+    """Draw a tree or the nodes' outputs, their formation or the messages, or export them."""
     from emulator.files import write_file
     from emulator.network.trace import DamagedTrace
     from emulator.views import plots
@@ -124,7 +124,7 @@ def plot(
         write_file(to_graphml(result), path)
         _announce(path)
     if not result.ok:
-        show_notes(["The tree misses a destination, or is not valid."])
+        show_notes(["The result is incomplete or not valid. `run` and `solve` say why."])
         raise typer.Exit(1)
 
 

@@ -220,6 +220,7 @@ def study(
     """
     from emulator.experiments.study.shipped import COMPLEXITY
     from emulator.experiments.study.spec import Study, read_study
+    from emulator.experiments.study.vocabulary import OWN
 
     path = file or (COMPLEXITY if complexity else None)
     axes: dict[str, Any] = grid.axes()
@@ -241,5 +242,5 @@ def study(
     report = running.carry_out(chosen, folder, reuse or (), as_json)
     if as_json:
         write_json(report.document())
-    if not report.ok or any(name.startswith("details.") for name in report.unmeasured):
+    if not report.ok or any(name.startswith(OWN) for name in report.unmeasured):
         raise Exit(1)

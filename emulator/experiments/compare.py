@@ -25,6 +25,8 @@ class Entry(Struct, frozen=True, kw_only=True):
             A schedule is held against the bound on all schedules.
         gap_is_exact: Whether that bound is a proved optimum. If not, the gap may be smaller.
         transmissions: For a protocol.
+        undecided: For a protocol that builds no tree, and so has none of a tree's figures.
+        metrics: Those of a protocol's own observer.
     """
 
     name: str
@@ -40,6 +42,8 @@ class Entry(Struct, frozen=True, kw_only=True):
     gap: float | None = None
     gap_is_exact: bool = False
     transmissions: int | None = None
+    undecided: list[str] = []
+    metrics: dict[str, int | float | None] = {}
 
 
 class Comparison(Struct, frozen=True):
@@ -114,7 +118,8 @@ def compare(
             result = run(scenario, spec, seed=seed, oracle=False)
         except InputError as error:
             result = error
-        rows.append(_filled(entry, scenario, result, solve_once(goal, "optimal", frozenset())))
+        optimum = solve_once(goal, "optimal", frozenset()) if goal in OBJECTIVES else None
+        rows.append(_filled(entry, scenario, result, optimum))
     return Comparison(FORMAT, [row[0] for row in rows], list(scenario.notes), [r[1] for r in rows])
 
 
@@ -133,10 +138,19 @@ def _filled(
     entry: Entry,
     scenario: Scenario,
     result: RunResult | SolveResult | InputError,
-    best: SolveResult | InputError,
+    best: SolveResult | InputError | None,
 ) -> tuple[Entry, float | None]:
+    """`best` is None for a protocol that has no objective."""
     if isinstance(result, InputError):
         return msgspec.structs.replace(entry, refusal=str(result)), None
+    entry = msgspec.structs.replace(entry, ok=result.ok)
+    if isinstance(result, RunResult):
+        sent = result.messages.transmissions
+        entry = msgspec.structs.replace(
+            entry, transmissions=sent, undecided=result.undecided, metrics=result.metrics
+        )
+    if best is None:
+        return entry, result.timing["total"]
     goal, gap = OBJECTIVES[entry.objective], None
     if result.ok and isinstance(best, SolveResult) and best.bound is not None:
         value = best.value if result is best else None
@@ -144,7 +158,6 @@ def _filled(
         gap = None if value is None else 1 - goal.quality(value, best.bound)
     filled = msgspec.structs.replace(
         entry,
-        ok=result.ok,
         lifetime=result.lifetime,
         total_power=result.total_power,
         interference=result.interference,
@@ -152,6 +165,5 @@ def _filled(
         unreached=result.unreached,
         gap=gap,
         gap_is_exact=gap is not None and isinstance(best, SolveResult) and best.proved,
-        transmissions=result.messages.transmissions if isinstance(result, RunResult) else None,
     )
     return filled, result.timing["total"]

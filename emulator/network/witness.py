@@ -19,8 +19,7 @@ from emulator.network.blame import own_traceback
 from emulator.network.job import Job
 from emulator.network.journal import Journal
 from emulator.result import Breach, Findings
-from emulator.scenario.graph import build_graph, two_way
-from emulator.scenario.model import Scenario
+from emulator.scenario.graph import as_networkx
 from emulator.scenario.motion import nodes_at
 from emulator.scenario.world import World
 from nodes.observer import Observer, Role, roles
@@ -159,25 +158,16 @@ class _Sight:
         return frozenset(self._journal.down)
 
     def graph(self) -> Any:
+        import networkx
+
         scenario = self._scenario
         time = self.now if scenario.world.mobility else 0.0
         if not self._graph or self._graph[0] != time:
             if scenario.world.mobility:
                 nodes = nodes_at(scenario.nodes, scenario.world, self._seed, time)
                 scenario = replace(scenario, nodes=nodes, world=World())
-            self._graph = time, _true_graph(scenario)
+            self._graph = time, networkx.freeze(as_networkx(scenario))
         return self._graph[1]
-
-
-def _true_graph(scenario: Scenario) -> Any:
-    import networkx as nx
-
-    graph = nx.Graph()
-    for node in scenario.nodes:
-        graph.add_node(node.id, x=node.x, y=node.y, energy=node.energy)
-    for id, neighbours in two_way(build_graph(scenario)).items():
-        graph.add_edges_from((id, other.id, {"distance": other.distance}) for other in neighbours)
-    return nx.freeze(graph)
 
 
 def _read_only(value: Any) -> Any:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Container, Iterable, Iterator, Sequence
+from typing import Any
 
 from emulator.scenario.geometry import Graph as Graph
 from emulator.scenario.geometry import candidates
@@ -43,6 +44,18 @@ def two_way(graph: Graph) -> Graph:
     """The arcs whose reverse exists too."""
     ends = {id: {node.id for node in nodes} for id, nodes in graph.items()}
     return {id: [node for node in nodes if id in ends[node.id]] for id, nodes in graph.items()}
+
+
+def as_networkx(scenario: Scenario) -> Any:
+    """A `networkx.Graph` of the two-way links, with their `distance`."""
+    import networkx
+
+    graph = networkx.Graph()
+    for node in scenario.nodes:
+        graph.add_node(node.id, x=float(node.x), y=float(node.y), energy=float(node.energy))
+    for id, near in two_way(build_graph(scenario)).items():
+        graph.add_edges_from((id, other.id, {"distance": other.distance}) for other in near)
+    return graph
 
 
 def count_arcs(graph: Graph) -> int:

@@ -5,13 +5,15 @@ from rich.table import Table
 from rich.text import Text
 
 from emulator.experiments.compare import Comparison, Entry
+from emulator.views.outputs import metric_words
 from emulator.views.text import number, printable
 
 
 def comparison_table(comparison: Comparison) -> RenderableType:
     """One row for each contestant that ran, and a line for each that could not."""
+    metrics = list(dict.fromkeys(name for entry in comparison.entries for name in entry.metrics))
     rows = [
-        _cells(entry, seconds or 0.0)
+        _cells(entry, metrics, seconds or 0.0)
         for entry, seconds in zip(comparison.entries, comparison.timing, strict=True)
         if entry.refusal is None
     ]
@@ -27,24 +29,28 @@ def comparison_table(comparison: Comparison) -> RenderableType:
         if entry.refusal
     ]
     legend = "* a distributed protocol. " if any(r["Messages"] for r in rows) else ""
-    legend += "The gap is to the optimum of the row's objective; <= marks one that is not proved."
+    if any(row["Gap"] for row in rows):
+        legend += "The gap is to the optimum of the row's objective;"
+        legend += " <= marks one that is not proved."
     if any(row["Name"] == "schedule" for row in rows):
         legend += "\nschedule mixes trees, so its gap is to the best mix. Its power and depth are"
         legend += " those of its longest-running tree."
     return Group(table, Text(legend, "dim"), *remarks) if rows else Group(*remarks)
 
 
-def _cells(entry: Entry, seconds: float) -> dict[str, str]:
+def _cells(entry: Entry, metrics: list[str], seconds: float) -> dict[str, str]:
     gap = "" if entry.gap is None else f"{'' if entry.gap_is_exact else '<='}{entry.gap:.2%}"
+    is_tree = entry.depth is not None
     return {
         "Name": printable(entry.name) + "*" * (entry.kind == "protocol"),
         "Objective": entry.objective,
-        "Lifetime": number(entry.lifetime) if entry.depth or entry.ok else "",
-        "Power": number(entry.total_power),
+        "Lifetime": number(entry.lifetime) if is_tree and (entry.depth or entry.ok) else "",
+        "Power": number(entry.total_power) if is_tree else "",
         "Interference": "" if entry.interference is None else number(entry.interference),
-        "Depth": str(entry.depth),
-        "Missed": "" if entry.ok else str(len(entry.unreached) or "invalid"),
+        "Depth": str(entry.depth) if is_tree else "",
+        "Missed": "" if entry.ok else str(len(entry.unreached or entry.undecided) or "invalid"),
         "Gap": gap,
         "Messages": "" if entry.transmissions is None else f"{entry.transmissions:,}",
+        **{printable(n): metric_words(entry.metrics.get(n)) for n in metrics},
         "Time": f"{seconds:.2f}s",
     }

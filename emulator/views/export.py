@@ -1,4 +1,4 @@
-"""A result's tree as a NetworkX graph, and as GraphML."""
+"""A result's tree, or its outputs, as a NetworkX graph, and as GraphML."""
 
 import io
 import math
@@ -11,6 +11,7 @@ from emulator.errors import InputError
 from emulator.oracle.verify import hop_counts, verify
 from emulator.result import RunResult, SolveResult, finite
 from emulator.scenario.complete import complete
+from emulator.scenario.graph import as_networkx
 from emulator.views.text import printable
 
 if TYPE_CHECKING:
@@ -25,9 +26,14 @@ def to_networkx(result: RunResult | SolveResult) -> "networkx.DiGraph":
     Nodes have `x`, `y`, `energy`, `role`, `in_tree`, `power` and `beams`, a list of dictionaries;
     those in the tree have `depth`. Edges have `distance`. In a scenario of links, nodes have no
     position, and edges have the link's `power` in place of a distance.
+
+    If the protocol builds no tree, the edges are all two-way links, in both directions. Nodes
+    have `x`, `y`, `energy` and, if they gave one, `output`.
     """
     import networkx
 
+    if isinstance(result, RunResult) and result.kind == "outputs":
+        return _with_outputs(result)
     scenario, tree = complete(result.scenario), result.tree
     facts = {
         "method": result.protocol if isinstance(result, RunResult) else result.algorithm,
@@ -64,8 +70,17 @@ def to_networkx(result: RunResult | SolveResult) -> "networkx.DiGraph":
     return graph
 
 
+def _with_outputs(result: RunResult) -> "networkx.DiGraph":
+    graph = as_networkx(complete(result.scenario)).to_directed()
+    metrics = {name: value for name, value in result.metrics.items() if value is not None}
+    graph.graph.update(metrics, method=result.protocol)
+    for id, output in result.outputs.items():
+        graph.nodes[id]["output"] = output
+    return graph
+
+
 def to_graphml(result: RunResult | SolveResult) -> bytes:
-    """The graph of `to_networkx`, with each node's beams as JSON text.
+    """The graph of `to_networkx`, with each node's beams or output as JSON text.
 
     Control characters, which XML cannot hold, are written out as in a Python string.
     """
@@ -73,7 +88,8 @@ def to_graphml(result: RunResult | SolveResult) -> bytes:
 
     graph = to_networkx(result)
     for _, attributes in graph.nodes(data=True):
-        attributes["beams"] = msgspec.json.encode(attributes["beams"]).decode()
+        for name in attributes.keys() & {"beams", "output"}:
+            attributes[name] = _for_xml(msgspec.json.encode(attributes[name]).decode())
     graph.graph.update({name: _for_xml(value) for name, value in graph.graph.items()})
     written = networkx.relabel_nodes(graph, _for_xml)
     if len(written) < len(graph):

@@ -36,7 +36,7 @@ def kind_of_file(path: Path) -> Kind:
 
 
 def stored_result(path: Path, kind: Kind) -> RunResult | SolveResult:
-    """The result that a file holds or ends on. Its trees name only nodes of its scenario."""
+    """The result that a file holds or ends on. It names only nodes of its scenario."""
     result = (
         read_film(read_trace(path), path, memory=0).result if kind == "trace" else load_result(path)
     )
@@ -50,4 +50,7 @@ def stored_result(path: Path, kind: Kind) -> RunResult | SolveResult:
     for tree in filter(None, [result.tree, best, *(shift.tree for shift in shifts)]):
         if strangers := {*tree.parent, *tree.parent.values(), *tree.beams} - known.keys():
             raise InputError(f"{path}: the tree names {min(strangers)!r}, which is not a node")
+    deciders = [*result.outputs, *result.undecided] if isinstance(result, RunResult) else []
+    if strangers := set(deciders) - known.keys():
+        raise InputError(f"{path}: the outputs name {min(strangers)!r}, which is not a node")
     return result

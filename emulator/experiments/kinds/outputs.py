@@ -51,7 +51,7 @@ class OutputsRun:
             one_way_links=one_way,
             format=FORMAT,
             version=VERSION,
-            objective="none",
+            objective=Peer.objective,
             tree=Tree(),
             lifetime=None,
             total_power=0.0,

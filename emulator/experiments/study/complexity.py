@@ -14,6 +14,7 @@ from emulator.experiments.study.measure import COUNTERS
 from emulator.experiments.study.rows import Row
 from emulator.experiments.study.statistics import Estimate, exponent_of, mean_of
 from emulator.experiments.study.tables import varying
+from emulator.experiments.study.vocabulary import OWN
 
 QUANTITIES = ("transmissions", "receptions", "bytes", "rounds", "control_energy")
 TOTAL, STEP = "total", "improvement step"
@@ -75,7 +76,7 @@ class Complexity(Struct, frozen=True):
 
 
 def complexity(rows: Iterable[Row]) -> Complexity:
-    """Exponents come from the seeds that have a complete tree at every size."""
+    """Exponents come from the seeds that have a run that is "ok" at every size."""
     runs = [row for row in rows if row.trial.contestant.kind == "protocol"]
     points = [row.trial.columns() for row in runs]
     axes = [n for n in dict.fromkeys(["degree", "contestant", *varying(points)]) if n != "nodes"]
@@ -124,7 +125,7 @@ def _growth(at: dict[str, Any], rows: list[Row]) -> Iterator[Growth]:
 def _phases(rows: list[Row]) -> Iterator[str]:
     names = dict.fromkeys(name for row in rows for name in row.values)
     for phase, _, quantity in (name.rpartition(".") for name in names):
-        if phase not in ("", "details") and quantity == "transmissions":
+        if phase and not f"{phase}.".startswith(OWN) and quantity == "transmissions":
             yield phase
             if phase == "improvement" and all(row.values.get(f"{phase}.rounds") for row in rows):
                 yield STEP

@@ -58,14 +58,7 @@ def _measure(order: Order, scenario: Scenario, drawn: int) -> Row:
         own = {"proved": result.proved, "bound": result.bound}
     values = {
         "network_seed": drawn,
-        "destinations": len(scenario.destinations),
-        "unreached": len(result.unreached),
-        "lifetime": result.lifetime,
-        "bottleneck_weight": 1 / result.lifetime if result.lifetime else 0.0,
-        "total_power": result.total_power,
-        "interference": result.interference,
-        "cost": OBJECTIVES["interference"].value(scenario, result.tree) if result.ok else None,
-        "depth": result.depth,
+        **(_of_tree(scenario, result) if result.objective in OBJECTIVES else {}),
         **own,
         **{f"details.{name}": value for name, value in result.details.items()},
     }
@@ -81,12 +74,28 @@ def _measure(order: Order, scenario: Scenario, drawn: int) -> Row:
     return Row.of(trial, *_status(trial, result), values=numbers, leaks=leaks)
 
 
+def _of_tree(scenario: Scenario, result: RunResult | SolveResult) -> dict[str, Any]:
+    return {
+        "destinations": len(scenario.destinations),
+        "unreached": len(result.unreached),
+        "lifetime": result.lifetime,
+        "bottleneck_weight": 1 / result.lifetime if result.lifetime else 0.0,
+        "total_power": result.total_power,
+        "interference": result.interference,
+        "cost": OBJECTIVES["interference"].value(scenario, result.tree) if result.ok else None,
+        "depth": result.depth,
+    }
+
+
 def _of_run(result: RunResult) -> dict[str, Any]:
     def counted(traffic: Traffic, rounds: int, prefix: str = "") -> dict[str, float]:
         counts = {prefix + name: getattr(traffic, field) for name, field in COUNTERS.items()}
         return counts | {prefix + "rounds": rounds}
 
     values: dict[str, Any] = {"arcs": result.arcs, "virtual_time": result.virtual_time}
+    values["decision_time"] = result.decision_time
+    values |= {f"metrics.{name}": value for name, value in result.metrics.items()}
+    values |= {f"sometimes.{name}": seen for name, seen in result.sometimes.items()}
     if verdict := result.oracle:
         values |= {"proved": verdict.proved, "bound": verdict.bound, "ratio": verdict.ratio}
     values |= counted(result.messages, sum(result.rounds.values()))

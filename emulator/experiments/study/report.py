@@ -43,7 +43,7 @@ class Report(Struct, frozen=True, kw_only=True):
 
     @property
     def ok(self) -> bool:
-        """Whether every run gave a valid tree that reaches every destination."""
+        """Whether every run gave a valid tree that reaches every destination, or valid outputs."""
         return set(self.statuses) == {"ok"}
 
     @property

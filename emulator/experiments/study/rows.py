@@ -14,9 +14,9 @@ from emulator.version import VERSION
 Status = Literal["ok", "unreached", "invalid", "unfinished", "time-limit", "timeout", "failed"]
 
 STATUSES: dict[Status, str] = {
-    "ok": "gave a valid tree that reaches every destination",
+    "ok": "gave a valid tree that reaches every destination, or valid outputs",
     "unreached": "missed a destination",
-    "invalid": "gave a tree that the verifier refused",
+    "invalid": "broke an invariant, or gave a tree that the verifier refused",
     "unfinished": "ended in a deadlock or at the event budget",
     "time-limit": "reached the time limit before the search was complete",
     "timeout": "timed out",

@@ -134,7 +134,8 @@ def fill(table: Table, rows: Iterable[Row]) -> Filled:
         return _ratio(row, by_key.get((pairs[key_of(columns)], row.trial.seed)), measure)
 
     cells, gaps = [], Counter[Gap]()
-    for measure in table.measures or USUAL:
+    metrics = dict.fromkeys(n for _, row in chosen for n in row.values if n.startswith("metrics."))
+    for measure in table.measures or [*USUAL, *metrics]:
         for members in groups.values():
             sample = [value(columns, row, measure) for columns, row in members]
             estimate = _estimate(table, [each for each in sample if not isinstance(each, str)])

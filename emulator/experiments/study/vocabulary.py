@@ -8,7 +8,10 @@ from emulator.experiments.study.rows import Trial
 from nodes.messages import Message
 
 USUAL = ("lifetime", "total_power", "interference", "cost", "ratio", "transmissions", "receptions")
-"""Those of a table that names none."""
+"""Those of a table that names none, beside the protocols' metrics."""
+
+OWN = ("details.", "metrics.", "sometimes.")
+"""How the measures begin that a contestant names itself."""
 
 _OF_ANY_RUN = (
     *("lifetime", "bottleneck_weight", "total_power", "depth", "seconds"),
@@ -17,7 +20,7 @@ _OF_ANY_RUN = (
 _OF_A_PHASE = (*COUNTERS, "rounds")
 _NEEDS = {
     **dict.fromkeys(("interference", "cost"), "--sectors"),
-    **dict.fromkeys((*_OF_A_PHASE, "arcs", "virtual_time"), "a protocol"),
+    **dict.fromkeys((*_OF_A_PHASE, "arcs", "virtual_time", "decision_time"), "a protocol"),
     **dict.fromkeys(("proved", "bound"), "an algorithm or --oracle"),
     "ratio": "--oracle",
 }
@@ -26,7 +29,7 @@ _NEEDS = {
 def check_measures(names: Sequence[str], cells: Sequence[Trial]) -> None:
     """Refuse an unknown name, and a study in which no run could give any of these measures.
 
-    Only its runs can tell which `details` a contestant reports.
+    Only its runs can tell which measures of its own a contestant reports.
     """
     needs = [_need(name, cells) for name in names]
     if names and not {None, *_offered(cells)}.intersection(needs):
@@ -35,7 +38,7 @@ def check_measures(names: Sequence[str], cells: Sequence[Trial]) -> None:
 
 def _need(name: str, cells: Sequence[Trial]) -> str | None:
     phase, _, counter = name.rpartition(".")
-    if name in _OF_ANY_RUN or name.startswith("details."):
+    if name in _OF_ANY_RUN or name.startswith(OWN):
         return None
     if name in _NEEDS:
         return _NEEDS[name]

@@ -1,8 +1,8 @@
-"""An animated GIF of a tree as it forms, paced like the monitor."""
+"""An animated GIF of a tree as it forms, or of nodes as they decide, paced like the monitor."""
 
 import io
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, Protocol
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -16,7 +16,7 @@ from PIL import Image
 
 from emulator.errors import InputError
 from emulator.network.trace import read_trace
-from emulator.result import finite
+from emulator.result import RunKind, finite
 from emulator.views.film import Film
 from emulator.views.moment import Moment
 from emulator.views.narration import brief, weight_name
@@ -31,6 +31,7 @@ from emulator.views.plots.network import (
     positions,
     sector,
 )
+from emulator.views.plots.outputs import OutputsReel
 from emulator.views.plots.sequence import message_colour
 from emulator.views.plots.style import GREEN, label
 from emulator.views.text import number
@@ -41,10 +42,63 @@ _WIDTH = 4.6
 MOST_FRAMES, _MOST_PIXELS = 600, 400_000_000
 
 
+class Reel(Protocol):
+    """The part of the animation that depends on the kind of run.
+
+    Attributes:
+        limits: Left, right, bottom and top.
+    """
+
+    limits: tuple[float, float, float, float]
+
+    def set_stage(self, figure: Figure, axes: Axes, named: bool) -> None:
+        """Draw what never changes."""
+
+    def state(self, moment: Moment) -> object:
+        """All that `draw` depends on, apart from who is down."""
+
+    def draw(self, axes: Axes, moment: Moment) -> None: ...
+
+    def facts(self, moment: Moment) -> list[str]:
+        """For the title."""
+
+
+class TreeReel:
+    def __init__(self, film: Film) -> None:
+        self._film, self._scenario = film, film.scenario
+        self.limits = frame(film.scenario, [film.assess(film.moments[-1])[0]])
+
+    def set_stage(self, figure: Figure, axes: Axes, named: bool) -> None:
+        """The names go where they suit the finished tree."""
+        scenario, (tree, figures) = self._scenario, self._film.assess(self._film.moments[-1])
+        roles = ["source", "destination", "not reached", "relay", "idle", "bottleneck", "beam"]
+        add_legend(figure, roles + ["crashed"] * bool(scenario.faults.crashes), 4)
+        if named:
+            draw_names(axes, positions(scenario), tree, {scenario.source, figures.bottleneck})
+
+    def state(self, moment: Moment) -> object:
+        return self._film.assess(moment)[0]
+
+    def draw(self, axes: Axes, moment: Moment) -> None:
+        tree, figures = self._film.assess(moment)
+        weakest = figures.bottleneck
+        draw_tree(axes, self._scenario, tree, bottleneck=weakest, down=moment.down, labels=False)
+
+    def facts(self, moment: Moment) -> list[str]:
+        tree, figures = self._film.assess(moment)
+        wanted = len(self._scenario.destinations)
+        reached = wanted - len(figures.unreached)
+        facts = [f"{reached} of {wanted} reached", f"{moment.frames:,} sent"]
+        return facts + [f"lifetime {number(finite(figures.lifetime))}"] * bool(tree.beams)
+
+
+_REELS: dict[RunKind, Callable[[Film], Reel]] = {"tree": TreeReel, "outputs": OutputsReel}
+
+
 def formation_gif(
     trace: FilePath, *, frames: int = 80, labels: bool | None = None, dpi: int = 130
 ) -> bytes:
-    """The GIF of a trace, in at most `frames` frames. It loops, and rests on the finished tree."""
+    """The GIF of a trace, in at most `frames` frames. It loops, and rests on the end of the run."""
     if not 2 <= frames <= MOST_FRAMES:
         raise InputError(f"a GIF cannot have {frames} frames; it takes from 2 to {MOST_FRAMES}")
     if frames * (_WIDTH * dpi) ** 2 > _MOST_PIXELS:
@@ -63,42 +117,38 @@ def encode_gif(images: list[Image.Image], milliseconds: int) -> bytes:
 
 def _images(film: Film, frames: int, labels: bool | None, dpi: int) -> Iterator[Image.Image]:
     """In three layers, each drawn only when it changes: the stage, the tree and the messages."""
-    figure, axes = _stage(film, labels, dpi)
+    reel = _REELS[film.started.kind](film)
+    figure, axes = _stage(reel, is_labelled(film.scenario, labels), dpi)
     canvas: Any = FigureCanvasAgg(figure)
     title = axes.set_title("two\nlines", loc="left", linespacing=1.4, animated=True)
     canvas.draw()
     stage = canvas.copy_from_bbox(figure.bbox)
+    _stamp(axes)  # Off the axes, or every frame would draw it again.
     shown, backdrop = None, None
     for cue in np.linspace(0, film.moments[-1].cue, frames):
         moment, time = film.at(cue)
-        tree, figures = film.assess(moment)
-        if shown != (tree, moment.down):
-            shown, weakest = (tree, moment.down), figures.bottleneck
+        if shown != (state := (reel.state(moment), moment.down)):
+            shown = state
             canvas.restore_region(stage)
-            draw_tree(axes, film.scenario, tree, bottleneck=weakest, down=moment.down, labels=False)
+            reel.draw(axes, moment)
             _stamp(axes)
             backdrop = canvas.copy_from_bbox(figure.bbox)
         canvas.restore_region(backdrop)
         _draw_flights(axes, film, moment, time)
         _stamp(axes)
-        title.set_text(_title(film, moment))
+        title.set_text(_title(film, moment, reel.facts(moment)))
         axes.draw_artist(title)
         image = Image.fromarray(np.asarray(canvas.buffer_rgba())[..., :3])
         yield image.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
 
 
-def _stage(film: Film, labels: bool | None, dpi: int) -> tuple[Figure, Axes]:
-    """The frame, the legend, and the names where they suit the finished tree."""
-    scenario, (tree, figures) = film.scenario, film.assess(film.moments[-1])
-    left, right, bottom, top = frame(scenario, [tree])
+def _stage(reel: Reel, named: bool, dpi: int) -> tuple[Figure, Axes]:
+    left, right, bottom, top = reel.limits
     height = _WIDTH * min((top - bottom) / (right - left), 1.4) + 1.0
     figure = Figure(figsize=(_WIDTH, height), dpi=dpi, layout="constrained")
     axes = figure.subplots()
     axes.set(xlim=(left, right), ylim=(bottom, top), xticks=[], yticks=[], aspect="equal")
-    roles = ["source", "destination", "not reached", "relay", "idle", "bottleneck", "beam"]
-    add_legend(figure, roles + ["crashed"] * bool(scenario.faults.crashes), 4)
-    if is_labelled(scenario, labels):
-        draw_names(axes, positions(scenario), tree, {scenario.source, figures.bottleneck})
+    reel.set_stage(figure, axes, named)
     return figure, axes
 
 
@@ -128,14 +178,9 @@ def _draw_flights(axes: Axes, film: Film, moment: Moment, time: float) -> None:
     axes.add_collection(patches, autolim=False)
 
 
-def _title(film: Film, moment: Moment) -> str:
-    tree, figures = film.assess(moment)
+def _title(film: Film, moment: Moment, facts: list[str]) -> str:
     stage = "done" if moment.ending == "finished" else moment.ending or label(moment.phase)
     if moment.round and moment.round.weight is not None and not moment.ending:
         weight = f"{weight_name(moment.phase)} {brief(moment.round.weight)}"
         stage += f", round {moment.round_number}, {weight}"
-    wanted = len(film.scenario.destinations)
-    facts = [f"{wanted - len(figures.unreached)} of {wanted} reached", f"{moment.frames:,} sent"]
-    if tree.beams:
-        facts.append(f"lifetime {number(finite(figures.lifetime))}")
     return f"{label(film.started.protocol)}: {stage or 'start'}\n{', '.join(facts)}"

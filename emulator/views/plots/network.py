@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from itertools import count
 from typing import Any
 
@@ -108,7 +108,7 @@ def draw_tree(
     else:
         axes.set_axis_off()
         axes.margins(0.15, 0.08)
-    _links(axes, places, tree, scale)
+    draw_links(axes, places, [(parent, child) for child, parent in tree.parent.items()], scale)
 
     roles: dict[str, list[str]] = defaultdict(list)
     for id in places:
@@ -176,8 +176,8 @@ def _beams(axes: Axes, places: Places, tree: Tree, bottleneck: str | None, scale
         axes.add_collection(sectors, autolim=False)
 
 
-def _links(axes: Axes, places: Places, tree: Tree, scale: float) -> None:
-    ends = [(places[parent], places[child]) for child, parent in tree.parent.items()]
+def draw_links(axes: Axes, places: Places, arrows: Iterable[tuple[str, str]], scale: float) -> None:
+    ends = [(places[start], places[end]) for start, end in arrows]
     if len(places) > MOST_LABELLED:  # Arrowheads would hide the nodes.
         points = [point for a, b in ends for point in (a, b, (math.nan, math.nan))]
         axes.plot(
@@ -189,8 +189,17 @@ def _links(axes: Axes, places: Places, tree: Tree, scale: float) -> None:
         axes.add_artist(FancyArrowPatch(start, end, shrinkA=0, shrinkB=2, zorder=3, **arrow))
 
 
-def draw_names(axes: Axes, places: Places, tree: Tree, large: Collection[str | None]) -> None:
-    """Each name goes on the side of its node that has least near it: links, nodes or names."""
+def draw_names(
+    axes: Axes,
+    places: Places,
+    tree: Tree,
+    large: Collection[str | None],
+    tags: Mapping[str, str] | None = None,
+) -> None:
+    """Each name goes on the side of its node that has least near it: links, nodes or names.
+
+    `tags` are second lines, by node.
+    """
     at = {id: complex(*place) for id, place in places.items()}
     every = np.array(list(at.values()))
     span = max(float(np.ptp(every.real)), float(np.ptp(every.imag))) or 1.0
@@ -206,7 +215,7 @@ def draw_names(axes: Axes, places: Places, tree: Tree, large: Collection[str | N
         dx, dy = round(sides[best].real), round(sides[best].imag)
         gap = (6.5 if id in large else 3.2) / math.hypot(dx, dy)
         axes.annotate(
-            label(id),
+            "\n".join([label(id), *([label(tags[id])] if tags and id in tags else [])]),
             places[id],
             (gap * dx, gap * dy),
             textcoords="offset points",

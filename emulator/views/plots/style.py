@@ -10,6 +10,8 @@ from emulator.views.text import printable
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 PURPLE, SKY = "#CC79A7", "#56B4E9"
 INK, GREY = "#1F2933", "#9AA5B1"
+COLUMN = 3.5
+"""The width of a paper's column, in inches."""
 
 _SETTINGS: dict[Any, Any] = {
     "font.size": 8,

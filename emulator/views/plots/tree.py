@@ -14,11 +14,10 @@ from emulator.result import RunResult, SolveResult, Tree, finite
 from emulator.scenario.complete import complete
 from emulator.scenario.model import Scenario
 from emulator.views.plots.network import add_legend, draw_tree, frame
-from emulator.views.plots.style import label, paper_style
+from emulator.views.plots.outputs import plot_outputs
+from emulator.views.plots.style import COLUMN, label, paper_style
 from emulator.views.text import number
 
-_COLUMN = 3.5
-"""Inches."""
 _MOST_PANELS = 3
 
 
@@ -37,13 +36,17 @@ def plot_tree(
 ) -> Figure:
     """Draw a result. The figures in the titles are the verifier's, for the trees as drawn.
 
-    Of a schedule, the trees that run longest are drawn.
+    Of a schedule, the trees that run longest are drawn, and of a run with no tree, the outputs.
 
     Args:
         optimal: Put the oracle's best tree beside it. It is called optimal only if that is proved.
         labels: Name the nodes. By default, up to 60 nodes are named.
         time_limit, progress: For the oracle, if the result does not hold its verdict already.
     """
+    if isinstance(result, RunResult) and result.kind == "outputs":
+        if optimal:
+            raise InputError(f"{result.protocol} builds no tree to set beside the optimal one")
+        return plot_outputs(result, labels)
     scenario, down = complete(result.scenario), crashed_at_end(result)
     name = result.protocol if isinstance(result, RunResult) else result.algorithm
     if isinstance(result, SolveResult) and name == "optimal" and not result.proved:
@@ -63,7 +66,7 @@ def plot_tree(
     left, right, bottom, top = frame(scenario, [panel.tree for panel in panels])
     shape = min((top - bottom) / (right - left), 1.6) if scenario.links is None else 0.9
     with paper_style():
-        size = _COLUMN * len(panels), (_COLUMN - 0.35) * shape + (1.1 if panels[1:] else 1.3)
+        size = COLUMN * len(panels), (COLUMN - 0.35) * shape + (1.1 if panels[1:] else 1.3)
         figure, roles = Figure(figsize=size, layout="constrained"), set()
         for axes, panel in zip(
             figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True

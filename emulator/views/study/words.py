@@ -22,7 +22,8 @@ _SELF_EXPLAINING = (*CONTESTANT, "layout")
 
 def name_of(column: str) -> str:
     """A setting or a measure, by the papers' symbol if it has a well-known one."""
-    return printable(_NAMES.get(column, column.removeprefix("details.").removeprefix(OPTION)))
+    short = column.removeprefix("details.").removeprefix("metrics.").removeprefix(OPTION)
+    return printable(_NAMES.get(column, short))
 
 
 def text_of(column: str, value: Any) -> str:
