@@ -132,6 +132,14 @@ class Observer:
         return self._sight.down()
 
 
+def unattached(protocol: type, observer: type) -> str:
+    """What to tell an author whose observer would never be asked."""
+    return (
+        f"nothing checks the claims of {observer.__name__};"
+        f" write `class {protocol.__name__}(..., observer={observer.__name__})`"
+    )
+
+
 def require_observer(protocol: type, observer: type[Observer] | None) -> None:
     """Refuse what would leave an author's claims unchecked."""
     if stray := roles(protocol):
@@ -139,6 +147,8 @@ def require_observer(protocol: type, observer: type[Observer] | None) -> None:
             f"{protocol.__name__}.{next(iter(stray))} needs the whole network, which no node can"
             f" see. Move it to a class Rules(Observer), and add observer=Rules to the bases"
         )
+    if isinstance(given := vars(protocol).get("observer"), type) and issubclass(given, Observer):
+        raise TypeError(unattached(protocol, given))
     if observer is None:
         return
     if not (isinstance(observer, type) and issubclass(observer, Observer)):

@@ -15,6 +15,7 @@ from typing import Any
 from emulator.errors import InputError, ProtocolError, unknown
 from emulator.network.blame import own_traceback
 from nodes.agent import Agent
+from nodes.observer import Observer, unattached
 from nodes.protocols import PROTOCOLS
 from nodes.randomness import derive
 
@@ -122,13 +123,15 @@ def _from_file(path: Path, name: str) -> Any:
         except (Exception, SystemExit) as error:
             del sys.modules[module_name]
             raise ProtocolError(f"{path} failed to import\n{own_traceback(error)}") from error
-    agents = {
-        key: cls
-        for key, cls in inspect.getmembers(sys.modules[module_name], inspect.isclass)
-        if issubclass(cls, Agent) and cls.__module__ == module_name
-    }
+    classes = inspect.getmembers(sys.modules[module_name], inspect.isclass)
+    own = {key: cls for key, cls in classes if cls.__module__ == module_name}
+    agents = {key: cls for key, cls in own.items() if issubclass(cls, Agent)}
     if not agents:
         raise InputError(f"{path} defines no subclass of nodes.TreeAgent, Peer or Agent")
+    watching = {base for cls in agents.values() for base in (cls._observed_by or object).__mro__}
+    for cls in own.values():
+        if issubclass(cls, Observer) and cls not in watching:
+            raise InputError(f"{path}: {unattached(next(iter(agents.values())), cls)}")
     if name:
         if name not in agents:
             raise InputError(f"{path}: {unknown('class', name, agents)}")

@@ -109,7 +109,7 @@ def plot_sequence(
     with paper_style():
         figure = Figure(figsize=(7, 1.4 + 0.24 * max(len(lanes), 4)), layout="constrained")
         axes = figure.subplots()
-        _lanes(axes, lanes, started.scenario.source)
+        _lanes(axes, lanes, started.scenario.source if started.kind == "tree" else None)
         _arrows(figure, axes, span, {id: row for row, id in enumerate(lanes)})
         _rounds(axes, span)
     return figure
