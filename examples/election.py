@@ -27,19 +27,22 @@ class Elected(Message):
 class Rules(Observer):
     @always
     def at_most_one_leader(self) -> None:
-        for part in nx.connected_components(self.graph):
-            leaders = sorted(id for id in part if self.outputs.get(id) == id)
-            assert len(leaders) <= 1, f"{leaders} all claim to lead"
+        for node in self.changed:
+            if self.outputs.get(node) == node:
+                part = nx.node_connected_component(self.graph, node)
+                leaders = sorted(id for id in part if self.outputs.get(id) == id)
+                assert len(leaders) == 1, f"{leaders} all claim to lead"
 
     @at_end
     def all_follow_the_smallest(self) -> None:
         for part in nx.connected_components(self.graph):
-            wrong = sorted(id for id in part if self.outputs.get(id) != min(part))
-            assert not wrong, f"{wrong} do not follow {min(part)!r}"
+            smallest = min(part)
+            for id in sorted(part):
+                assert self.outputs.get(id) == smallest, f"{id!r} does not follow {smallest!r}"
 
     @sometimes
     def a_node_changes_sides_twice(self) -> bool:
-        return any(waves > 2 for waves in self.revealed("waves").values())
+        return any(self.revealed("waves").get(id, 0) > 2 for id in self.changed)
 
     @metric
     def waves_per_node(self) -> float:

@@ -58,7 +58,7 @@ class OutputsView:
             return [("Done", Ink.GOOD, "Every node that is up has an output.")]
         if moment.ending:
             return [("Stop", Ink.ALARM, f"{STOPS.get(moment.ending, moment.ending).capitalize()}.")]
-        if moment.phase in ("", "discovery"):
+        if moment.phase in ("", "discovery") and not moment.outputs:
             return LISTEN
         return [("Decide", Ink.GROW, "Each node works out its own output, by messages alone.")]
 
