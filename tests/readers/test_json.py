@@ -123,6 +123,7 @@ def test_mistakes_are_named(read, data, message):
         ({"uid": "u", "mac": "a"}, {"uid": " ", "mac": "b"}, "ab"),
         ({"id": 7, "name": "a"}, {"id": None, "name": "b"}, "ab"),
         ({"name": "mote", "mac": "a"}, {"name": "mote", "mac": "b"}, "ab"),
+        ({"uid": "none", "ip_address": "a"}, {"uid": "none", "ip_address": "b"}, "ab"),
         ({"name": "mote", "kind": "m3"}, {"kind": "m3"}, "12"),
     ],
 )

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
-EXAMPLES = re.findall(r"(?s)```(?:json|text|xml|tcl)\n(.*?)```", MANUAL)
+EXAMPLES = re.findall(r"(?s)```(?:json|text|xml|tcl|yaml|ini)\n(.*?)```", MANUAL)
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=range(len(EXAMPLES)))

@@ -36,6 +36,7 @@ _POSITIONS = {
     for name in names.split()
 }
 _SYSTEMS = ("crs", "srs", "srid", "epsg", "spatialreference")
+_NAMING = re.compile(r"(?i)(name|id|addr|address|host|ur[il]|eui|serial|key)$")
 _WRAPPERS = ("properties", "attributes", "attrs", "data", "graphics", "pose")
 
 
@@ -178,11 +179,12 @@ def _ids(sites: Sequence[Site], records: Sequence[Record], notes: list[str]) -> 
     first = fields[placed[0]]
     kinds = {name: found for name in first if (found := meaning(name))}
     names = sorted((n for n in kinds if kinds[n].role == "id"), key=lambda n: kinds[n].rank)
-    if gaps:
-        texts = [n for n, v in first.items() if isinstance(v, str) and not is_number(v)]
-        names += [name for name in texts if name not in kinds]
-    elif records[0].key is not None or (names and kinds[names[0]].rank == 0):
-        return ids  # A true id that repeats is a mistake.
+    texts = [n for n, v in first.items() if isinstance(v, str) and not is_number(v)]
+    names += [name for name in texts if name not in kinds and _NAMING.search(name)]
+    if not gaps:
+        if records[0].key is not None or any(meaning(name) == Meaning("id") for name in first):
+            return ids  # A true id that repeats is a mistake.
+        names = [name for name in names if name in texts]  # Not a count of the rows of a trace.
     for name in names:
         if serve(values := [own.get(name) for own in fields]):
             cause = "have gaps" if gaps else "repeat"

@@ -29,10 +29,9 @@ _SNDLIB_NODES = re.compile(r"(?m)^[^\S\n]*+NODES[^\S\n]*+\([^\S\n]*+$")
 
 def is_wkt(text: str, reading: Reading) -> bool:
     """A table that also has plain columns for the position is read by those."""
-    first = text.lstrip().partition("\n")[0]
-    return _WKT.search(text[:10_000]) is not None and not names_a_position(
-        re.split("[\t;|,]", first)
-    )
+    start = text[:10_000]
+    lines = (re.split("[\t;|,]", line) for line in start.split("\n")[:20])
+    return _WKT.search(start) is not None and not any(map(names_a_position, lines))
 
 
 def read_wkt(text: str, reading: Reading) -> Document:
