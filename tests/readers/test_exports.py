@@ -7,7 +7,7 @@ import pytest
 from emulator.errors import InputError
 from emulator.scenario.load import load
 from emulator.scenario.motion import position_at
-from tests.readers.packing import zipped
+from tests.readers.packing import workbook, zipped
 
 AB = {"a": (1.5, 2), "b": (-3, 4.25)}
 
@@ -80,6 +80,9 @@ def test_the_points_of_a_lone_gpx_route_are_its_nodes(read):
         "lab:\n  positions:\n    a: [1.5, 2]\n    b:\n    - -3\n    - 4.25",
         "---\nid: a\npos: {x: 1.5, y: 2}\n---\nid: b\npos: {x: -3, y: 4.25}",
         "radio:\n  dbm: 5\nnodes:\n  a: [1.5, 2]\n  b: [-3, 4.25]",
+        "Our lab\n\nWKT,name\n,c\nPOINT (1.5 2),a\nPOINT (-3 4.25),b",
+        "Lab, May\nPOINT (1.5 2) a\nPOINT (-3 4.25) b",
+        workbook(s=[["id", "geom"], ["a", "POINT (1.5 2)"], ["b", "POINT (-3 4.25)"]]),
         "a;POINT (1.5 2)\nb;point(-3 4.25)",
         "id;geom\na;POINT M (1.5 2 7)\nb;POINT (-3 4.25)\nc;POINT EMPTY",
         '[{"id": "a", "geometry": "POINT (1.5 2)"}, {"id": "b", "wkt": "POINT(-3 4.25)"}]',
@@ -87,6 +90,7 @@ def test_the_points_of_a_lone_gpx_route_are_its_nodes(read):
         "SN.a.xCoor = 1.5\nSN.a.yCoor = 2\nSN.b.xCoor = -3\nSN.b.yCoor = 4.25",
         "**.a.mobility.x = 1.5\n**.a.mobility.y = 2\n**.b.mobility.x = -3\n**.b.mobility.y = 4.25",
     ],
+    ids=lambda text: repr(text[:20]),
 )
 def test_other_spellings(points, text):
     assert points(text) == AB
@@ -138,6 +142,7 @@ def test_an_omnetpp_config_comes_before_those_that_it_extends(points, noted):
         ("0 nem:1 location gps 48.2", "line 1: expected `location gps"),
         ("n -t * -a 0 -s 0 -S UP -v circle", "no node has a position"),
         ("LINESTRING (1 2, 3 4)", "but no points"),
+        ("a,POINT (1 2),90", "line 1 has several values beside its geometry"),
         ("POINT (1 2)\nPOINT (3 4", "line 2: .* is not well-known text"),
         ("a:\n  x: 1\n  x: 2", "line 3: the key 'x' stands twice"),
         ("a:\n  x: 1\n y: 2", "line 3, column 2: not valid YAML"),

@@ -67,6 +67,7 @@ def test_every_suggestion_for_a_random_table_is_accepted(saved):
         ("1.0 node 1 is at 48.210,16.370,2.0\n1.0 node 2 is at 48.211,16.370,2.0", "from a log"),
         ("a->Add (Vector (0.0, 5.0, 0.0));\na->Add (Vector (1.0, 7.0, 0.0));", "a program"),
         ("n1 = place(10, 20)\nn2 = place(30, 40)", "a program"),
+        ("2024-05-31 12:00:00,21.5,40\n2024-05-31 12:01:00,21.7,41", "from a log"),
         ("Words\n" * 20 + "3 4\n5 6", "prose"),
         ("import numpy\nsize = 3\n", "a program"),
         ('{"nodes": 2}\ndatetime,src,dst,pdr\n2020-01-01,0,1,0.5', "holds links and no positions"),

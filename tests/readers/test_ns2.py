@@ -23,6 +23,7 @@ def test_an_index_is_the_id_until_two_nodes_share_one(points):
     [
         "Antenna/DirAntenna set X_ 0",
         "set a [new Antenna/OmniAntenna]\n$a set X_ 0\n$a set Y_ 0",
+        "Node/MobileNode set X_ 0",
         "set x [$n(0) set X_]",
         'puts "setdest $x"',
         "exec ./setdest -n 5 -x 100",

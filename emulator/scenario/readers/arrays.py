@@ -12,6 +12,7 @@ from emulator.scenario.readers import compiled, limits
 from emulator.scenario.readers.json_nodes import read_nodes
 from emulator.scenario.readers.json_syntax import check_nesting
 from emulator.scenario.readers.names import meaning, names_a_position, roles_in
+from emulator.scenario.readers.numbers import int_if_whole
 from emulator.scenario.readers.reading import Reading
 from emulator.scenario.readers.records import holds_position, names_a_place
 from emulator.scenario.readers.wording import listed, quoted
@@ -67,6 +68,7 @@ def _read(arrays: dict[str, Any], reading: Reading) -> Document:
     if _lies_on_its_side(rows, reading):
         reading.notes.append(f"Each column of {quoted(name)} was read as a node.")
         rows = [list(row) for row in zip(*rows, strict=True)]
+    rows = [list(map(int_if_whole, row)) if isinstance(row, list) else row for row in rows]
     return read_nodes(name, rows, reading)
 
 

@@ -14,7 +14,7 @@ from emulator.scenario.document import FORMAT, Document, NodeEntry
 from emulator.scenario.readers import limits
 from emulator.scenario.readers.ground import locate, with_system
 from emulator.scenario.readers.names import GLOBE, PLANE, Role
-from emulator.scenario.readers.numbers import decimal_mark, quantity
+from emulator.scenario.readers.numbers import decimal_mark, int_if_whole, quantity
 from emulator.scenario.readers.reading import Reading
 from emulator.scenario.readers.site import Point, Site
 from emulator.scenario.readers.wording import counted, listed, quoted
@@ -101,8 +101,7 @@ def _id(site: Site) -> str:
     id = site.values.get("id")
     if isinstance(id, dict | list) or re.search(r"[\x00-\x08\x0e-\x1f]", str(id)):
         raise InputError(f"{site.place}: the id is {quoted(id)}, but must be a name or a number")
-    if isinstance(id, float) and id.is_integer():
-        id = int(id)
+    id = int_if_whole(id)
     return "" if id is None else unicodedata.normalize("NFC", " ".join(str(id).split()))
 
 

@@ -17,7 +17,7 @@ PLAIN, LONLAT, LATLON = "metres", "lonlat", "latlon"
 """x and y are lengths; are longitude and latitude; are latitude and longitude."""
 
 _WORDS = {
-    PLAIN: r"m|met(re|er)s?",
+    PLAIN: r"m|met(re|er)s?|local|cartesian|plan(e|ar)|simple",
     LATLON: r"lat,?lon",
     LONLAT: r"lon,?lat|wgs[ _-]?(19)?84|.*CRS:?8[34]h?|EPSG:4326",
 }
@@ -32,7 +32,7 @@ def system_of(crs: object) -> str:
         if not (key := next((key for key in keys if crs.get(key)), None)):
             raise InputError("the crs is an object that names no coordinate system")
         crs = crs[key]
-    return _system(str(crs).strip())
+    return _system(str(crs).strip()[:10_000])
 
 
 @lru_cache(maxsize=64)

@@ -9,7 +9,7 @@ from emulator.errors import InputError, leave_out_hint
 from emulator.scenario.node import Waypoint
 from emulator.scenario.readers.crs import LATLON, LONLAT, PLAIN, off_grid, system_of
 from emulator.scenario.readers.names import GLOBE, Role
-from emulator.scenario.readers.numbers import METRES, angle, quantity
+from emulator.scenario.readers.numbers import METRES, angle, is_blank, quantity
 from emulator.scenario.readers.projection import project
 from emulator.scenario.readers.reading import Reading
 from emulator.scenario.readers.site import Point, Site
@@ -26,7 +26,7 @@ def with_system(site: Site, reading: Reading) -> Site:
     if site.has(GLOBE) or not site.has(["x", "y"]):
         return site
     reading.heeded.add("coordinates")
-    if (crs := site.crs if reading.coordinates is None else reading.coordinates) in (None, ""):
+    if is_blank(crs := site.crs if reading.coordinates is None else reading.coordinates):
         return site._replace(crs=None)
     if (system := system_of(crs)) not in _AXES:
         return site._replace(crs=system)

@@ -1,6 +1,5 @@
 """What map programs and GPS receivers write in XML: KML and GPX."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -41,7 +40,7 @@ def read_kml(root: Element, reading: Reading) -> Document:
         }
         points = [point.findtext("coordinates", "") for point in placemark.iter("point")]
         for text in points:
-            values = re.sub(r"\s*,\s*", ",", text.strip()).split(",")
+            values = [value.strip() for value in text.split(",")]
             if len(values) > 3:
                 raise InputError(f"{place}: a point is {quoted(text)}, but must be lon,lat,height")
             marks.append(_Mark(place, name, extra | dict(zip(_XYZ, values, strict=False))))

@@ -63,11 +63,14 @@ def is_cooja_positions(text: str, reading: Reading) -> bool:
         times.setdefault(id, []).append(time)
     if any(own != sorted(own) or own[0] == own[-1] != 0 for own in times.values()):
         return False
-    if len(times) == 1 and rows[0][0] == 0 and reading.name.endswith(".dat"):
+    if len(times) == 1 and rows[0][:2] == [0, 0] and reading.name.endswith(".dat"):
         return True
-    if re.search(r"(?i)#\W*(node|mote)\w*\W+time", text) or "positions.dat" in reading.name:
+    if (
+        re.search(r"(?i)#[ \t]*+(node|mote)[\w ]{0,4}\W{1,9}time", text)
+        or "positions.dat" in reading.name
+    ):
         return any(row[3] for row in rows) or len(times) < len(rows)
-    counts = min(times) in (0, 1) and max(times) < 1.5 * len(times)
+    counts = min(times) in (0, 1) and 0 < max(times) < 1.5 * len(times)
     moves = 1 < len(times) < len(rows) and rows[0][1] == 0 and len({row[2] for row in rows}) > 1
     return counts and len(rows[0]) == 4 and (moves or reading.at is not None)
 

@@ -38,7 +38,9 @@ _COMMAND = re.compile(
     [\s}]*""",
     re.VERBOSE | re.IGNORECASE,
 )
+_CLASS = re.compile(r"[A-Z]\w*+(/\w++)++")
 _ASSIGNMENT = re.compile(rf"(?:^|;)\s*+set\s+({_NAME})\s+([^;]+)")
+_LONGEST_LINE = 2_000
 _BEFORE = -1.0
 """The time of what happens before the clock starts."""
 _AXES: dict[str, Role] = {"x": "x", "y": "y", "z": "z"}
@@ -117,7 +119,7 @@ class _Script:
         self._nested: list[str] = []
         self._assigned: dict[str, str] = {}
         lines = [
-            (f"line {number}", _REMARK.sub("", line).strip())
+            (f"line {number}", " ".join(_REMARK.sub("", line).split()))
             for number, line in joined_lines(text)
             if "set-dist" not in line  # Most of what setdest writes.
         ]
@@ -131,6 +133,8 @@ class _Script:
         depth = 0
         for place, line in lines:
             if _VERB.search(line):
+                if len(line) > _LONGEST_LINE:
+                    raise InputError(f"{place} is over the limit of {_LONGEST_LINE:,} characters")
                 for time, command in _commands(line):
                     self._read(place, time, command, nested=depth > 0 or "{" in command)
             depth = max(0, depth + line.count("{") - line.count("}"))
@@ -168,8 +172,8 @@ class _Script:
     def _read(self, place: str, time: str | None, command: str, nested: bool) -> None:
         found = _COMMAND.fullmatch(command)
         owner = found["object"] if found else ""
-        if "Antenna" in owner or "Antenna/" in self._assigned.get(owner[1:], ""):
-            return  # Its X_ and Y_ are an offset from the node.
+        if _CLASS.fullmatch(owner) or "Antenna/" in self._assigned.get(owner[1:], ""):
+            return  # A class's X_ is a default, and an antenna's is an offset from its node.
         given = {"time": time} | (found.groupdict() if found else {})
         values = {
             name: self._constants.get(text, text)

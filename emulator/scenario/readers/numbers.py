@@ -79,9 +79,12 @@ def is_number(text: str) -> bool:
 def as_cell(value: object) -> str:
     """A typed value as the text of a cell. The number 1.234 must not be taken for a thousand."""
     text = "" if value is None else str(value)
-    if not isinstance(value, float) or "e" in text:
-        return text
-    return text + "0" if text[-4:-3] == "." else text.removesuffix(".0")
+    return text + "0" * (isinstance(value, float) and text[-4:-3] == "." and "e" not in text)
+
+
+def int_if_whole(value: object) -> object:
+    """7 for 7.0. Sheets and matrices hold ids as they hold any other number."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def decimal_mark(values: Iterable[tuple[str, str]], usual: str) -> str:

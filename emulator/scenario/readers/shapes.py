@@ -10,6 +10,7 @@ from emulator.scenario.readers.build import build_document
 from emulator.scenario.readers.cells import DELIMITERS
 from emulator.scenario.readers.crs import LONLAT
 from emulator.scenario.readers.names import Role, names_a_position
+from emulator.scenario.readers.numbers import is_number
 from emulator.scenario.readers.reading import Reading
 from emulator.scenario.readers.records import Record, read_records
 from emulator.scenario.readers.site import Site
@@ -36,11 +37,7 @@ def is_wkt(text: str, reading: Reading) -> bool:
 
 def read_wkt(text: str, reading: Reading) -> Document:
     text = re.sub(r"(?m)^[^\S\n]*+#.*", "", text)
-    header = text.lstrip().partition("\n")[0]
-    if re.search(r"[()]", header) and _WKT.search(text.lstrip()[: len(header) + 100]):
-        header = ""
-    delimiter = max(DELIMITERS, key=header.count)
-    rows = _rows(text, delimiter) if delimiter in header else _lines(text, reading)
+    rows = _rows(text, reading) or _lines(text, reading)
     records, shapes = [], []
     for row in rows:
         name = next((n for n, v in row.fields.items() if _GEOMETRY.fullmatch(v.strip())), None)
@@ -70,16 +67,38 @@ def read_wkt(text: str, reading: Reading) -> Document:
     return read_records(records, reading)
 
 
-def _rows(text: str, delimiter: str) -> Iterator[Record]:
-    rows = csv.reader(text.split("\n"), delimiter=delimiter, skipinitialspace=True)
+def _rows(text: str, reading: Reading) -> list[Record]:
+    """The rows under a header, if a line above the first geometry is one."""
+    first = _WKT.search(text)
+    lines = text.split("\n")
+    start = text.count("\n", 0, first.start()) if first else 0
+    delimiter = max(DELIMITERS, key=_GEOMETRY.sub("", lines[start]).count)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
-        names = next(filter(any, rows), [])
-        for cells in filter(any, rows):
-            if any(cells[len(names) :]):
-                raise InputError(f"line {rows.line_num} has more values than the header has names")
-            yield Record(f"line {rows.line_num}", dict(zip(names, cells, strict=False)))
+        table = [(reader.line_num, cells) for cells in reader if any(cells)]
     except csv.Error as error:
-        raise InputError(f"line {rows.line_num}: {error}") from None
+        raise InputError(f"line {reader.line_num}: {error}") from None
+    above = [cells for number, cells in table if number <= start]
+    width = next((len(cells) for number, cells in table if number > start), 0)
+    fits = [
+        i for i, row in enumerate(above) if len(row) == width > 1 and not any(map(is_number, row))
+    ]
+    # pandas leaves the first name empty, but so does a row that lacks its geometry.
+    if not (
+        headers := [i for i in fits if all(above[i])] or [i for i in fits if all(above[i][1:])]
+    ):
+        return []
+    _note_skipped([" ".join(cells).strip() for cells in above[: headers[-1]]], reading)
+    (_, names), *rows = table[headers[-1] :]
+    for number, cells in rows:
+        if any(cells[width:]):
+            raise InputError(f"line {number} has more values than the header has names")
+    return [Record(f"line {n}", dict(zip(names, cells, strict=False))) for n, cells in rows]
+
+
+def _note_skipped(lines: list[str], reading: Reading) -> None:
+    if lines:
+        reading.notes.append(f"Skipped {counted(len(lines), 'line')} of text: {listed(lines, 5)}.")
 
 
 def _lines(text: str, reading: Reading) -> Iterator[Record]:
@@ -93,8 +112,9 @@ def _lines(text: str, reading: Reading) -> Iterator[Record]:
     for number, label in labels.items():
         if re.search(r"(?i)POINT.*\(", label):
             raise InputError(f"line {number}: {quoted(label)} is not well-known text")
-    if skipped := [label for number, label in labels.items() if label and number not in found]:
-        reading.notes.append(f"Skipped {counted(len(skipped), 'line')}: {listed(skipped, 5)}.")
+        if number in found and any(delimiter in label for delimiter in DELIMITERS):
+            raise InputError(f"line {number} has several values beside its geometry; add a header")
+    _note_skipped([text for n, text in labels.items() if text and n not in found], reading)
     for number, shapes in found.items():
         for text in shapes:
             yield Record(f"line {number}", {"wkt": text}, labels.get(number) or None)

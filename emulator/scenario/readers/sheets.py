@@ -9,8 +9,9 @@ from emulator.scenario.document import Document
 from emulator.scenario.readers import compiled, limits
 from emulator.scenario.readers.cells import split_table
 from emulator.scenario.readers.names import names_a_position
-from emulator.scenario.readers.numbers import as_cell, is_number
+from emulator.scenario.readers.numbers import as_cell, int_if_whole, is_number
 from emulator.scenario.readers.reading import Reading
+from emulator.scenario.readers.shapes import is_wkt, read_wkt
 from emulator.scenario.readers.table import read_sheet
 from emulator.scenario.readers.wording import quoted
 from emulator.scenario.readers.xml_syntax import check_xml
@@ -42,14 +43,20 @@ def read_workbook(data: bytes, files: Mapping[str, bytes], reading: Reading) -> 
         if found[name] is None:
             raise InputError(f"it spans more than the limit of {limits.MOST_VALUES:,} cells")
         rows = _cells(found[name])
-        if max(map(len, rows)) == 1:  # Lines of text that were pasted into one column.
-            return read_sheet(split_table("\n".join("".join(row) for row in rows)), reading)
-        text = io.StringIO()
-        csv.writer(text, delimiter="\t", lineterminator="\n").writerows(rows)
-        return read_sheet(split_table(text.getvalue(), "\t"), reading)
+        pasted = max(map(len, rows)) == 1  # Lines of text, all in one column.
+        text = "\n".join(map("".join, rows)) if pasted else _tab_separated(rows)
+        if is_wkt(text, reading):
+            return read_wkt(text, reading)
+        return read_sheet(split_table(text, None if pasted else "\t"), reading)
     except InputError as error:
         raise InputError(f"sheet {quoted(name)}: {error}") from None
 
 
+def _tab_separated(rows: Sequence[Sequence[str]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, delimiter="\t", lineterminator="\n").writerows(rows)
+    return text.getvalue()
+
+
 def _cells(rows: Sequence[Sequence[object]]) -> list[list[str]]:
-    return [[" ".join(as_cell(value).split()) for value in row] for row in rows]
+    return [[" ".join(as_cell(int_if_whole(value)).split()) for value in row] for row in rows]

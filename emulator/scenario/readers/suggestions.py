@@ -85,7 +85,7 @@ def _by_values(table: _Table, header: Sequence[str], degrees: bool = True) -> li
     named = {found.role: i for i, name in enumerate(header) if (found := meaning(name))}
     known: _Roles = {index: role for role, index in named.items() if role in ("z", "energy")}
     ways: list[list[_Roles]] = []
-    for keys in _keys(table):
+    for keys in [{named["id"]: "id"}] if "id" in named else _keys(table):
         ways.append(options := [])
         free = [index for index in table.numbers if index not in keys | known]
         if not (pairs := [(a, b) for a, b in pairwise(free) if b == a + 1]):

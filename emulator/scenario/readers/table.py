@@ -25,7 +25,7 @@ from emulator.scenario.readers.wording import counted, listed, quoted
 _SUMMARY = re.compile(r"(?i)(grand )?(totals?|sum|average|mean|count)\b:?( \(.*\))?")
 
 _PAIR = re.compile(r"(?<![\w:/.-])-?\d+(\.\d+)?[,;|\s]++-?\d++(\.\d+)?(?![\w:/-])")
-_CODE = re.compile(r"[={}<>$]|\w\.\w+\(|\s-?\d+\.\d{3}")
+_CODE = re.compile(r"[={}<>$]|\w\.\w+\(|\s-?\d+\.\d{3}|\d{4}-\d\d-\d\d[T ]\d\d:")
 _PROSE_WORDS = {"and", "of", "the", "in", "are", "coordinates", "positions", "pairs", "values"}
 
 

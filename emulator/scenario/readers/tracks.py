@@ -86,7 +86,9 @@ def traced(rows: Iterable[Site], usual_mark: str, reading: Reading) -> list[Site
             y = angle(values.pop("lat", ""), "ns", f"{place}: latitude")
             row = row._replace(crs=LONLAT)
         else:
-            (x, unit), (y, other) = (quantity(values.get(a), mark, f"{place}: {a}") for a in _XY)
+            (x, unit), (y, other) = (
+                quantity(values.get(a, ""), mark, f"{place}: {a}") for a in _XY
+            )
             if unit or other:
                 raise InputError(f"{place}: in a table with times, give units in the header")
         tracks.add(place, id, (time, x, y))
