@@ -51,7 +51,9 @@ class Peer(Agent):
             port.profile, is_source=False, is_destination=False, destinations=(), tolerances=None
         )
         settings = port.settings
-        if settings.sweeps > 1:  # No second attempt will find a neighbour that discovery missed.
+        # No second attempt will find a neighbour that discovery missed. But where a link needs a
+        # share of the beacons to count, more sweeps would let weaker links in.
+        if settings.sweeps > 1 and not (settings.signal and settings.signal.least_beacons > 1):
             settings = replace(settings, sweeps=2 * settings.sweeps)
         super().__init__(dataclasses.replace(port, profile=equal, settings=settings))
         self.is_source = self.rooted and port.profile.is_source
