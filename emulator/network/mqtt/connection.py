@@ -207,8 +207,9 @@ class Connection:
                 f"the certificate of the broker at {url} is not trusted"
                 f" ({cause.verify_message}); --ca-file names the certificates to trust"
             )
-        if self.broker.tls and isinstance(cause, ssl.SSLError | ConnectionResetError):
-            return f"it broke off the TLS handshake ({cause}); if the port is plain, use mqtt://"
+        broken = isinstance(cause, ssl.SSLError | ConnectionResetError) or "handshake" in str(cause)
+        if self.broker.tls and broken:
+            return f"the TLS handshake failed ({cause}); if the port is plain, use mqtt://"
         return (isinstance(cause, OSError) and cause.strerror) or str(error)
 
     async def _session(self) -> None:
