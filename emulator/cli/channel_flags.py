@@ -5,6 +5,9 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from emulator.cli.flags import ScenarioFlags
+from emulator.errors import InputError
+
 
 def _flag(metavar: str, help: str) -> Any:
     return Option(metavar=metavar, help=help, rich_help_panel="Channel")
@@ -46,3 +49,13 @@ class ChannelFlags:
         bool | None,
         Option("--localise", help="Nodes have no coordinates.", rich_help_panel="Channel"),
     ] = None
+
+    def settings(self, reading: ScenarioFlags) -> dict[str, Any]:
+        """Keyword arguments for `run`, on a scenario that was read with these flags."""
+        for name in ("alpha", "p_min", "p_max", "rx_power", "overhead", "range"):
+            if self.preset and getattr(reading, name) is not None:
+                raise InputError(
+                    f"--{name.replace('_', '-')} contradicts --preset, which sets the radio's"
+                    " powers; --propagation log-distance:EXPONENT changes its range"
+                )
+        return vars(self)

@@ -1,8 +1,9 @@
 """`beamcast plot`."""
 
 import contextlib
+import math
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,6 +12,7 @@ from typer import Argument, Option
 
 from emulator.cli.flags import FaultFlags, ScenarioFlags, Settings, parse_settings, with_flag_groups
 from emulator.cli.output import refuse_overwrite, show_notes
+from emulator.cli.world_flags import WorldFlags
 from emulator.errors import InputError, unknown
 
 if TYPE_CHECKING:
@@ -63,7 +65,7 @@ class SpanFlags:
 
 @with_flag_groups
 def plot(
-    file: Annotated[Path, Argument(metavar="FILE", help="A result, a trace or a scenario.")],
+    file: Annotated[Path, Argument(metavar="FILE", help="A result, trace, scenario or antenna.")],
     *,
     output: Annotated[
         list[Path] | None,
@@ -83,12 +85,19 @@ def plot(
     dpi: Annotated[int | None, Option(min=30, max=1200, metavar="N", help="Of PNG, GIF.")] = None,
     frames: Annotated[int, Option(metavar="N", help="Of a GIF.")] = 80,
     time_limit: Annotated[float, Option(metavar="SECONDS", help="For the oracle.")] = 10.0,
+    width: Annotated[
+        float | None, Option(min=0.1, max=360, metavar="DEG", help="Of an antenna's beam.")
+    ] = None,
     span: SpanFlags,
     method: MethodFlags,
     reading: ScenarioFlags,
+    world: WorldFlags,
     faults: FaultFlags,
 ) -> None:
-    """Draw a tree or the nodes' outputs, their formation or the messages, or export them."""
+    """Draw a tree or the nodes' outputs, their formation or the messages, or export them.
+
+    Given an antenna, by its name or its MSI or Radio Mobile file, draw its pattern.
+    """
     from emulator.files import write_file
     from emulator.network.trace import DamagedTrace
     from emulator.views import plots
@@ -99,12 +108,24 @@ def plot(
     sequence = sequence or span != SpanFlags()
     _check(file, paths, optimal, sequence)
     figures, gifs = _ending_in(paths, *_FIGURES), _ending_in(paths, ".gif")
+    if _is_antenna(file):
+        others = method, reading, replace(world, side_lobe=None), faults, optimal, sequence
+        plain = MethodFlags(), ScenarioFlags(), WorldFlags(), FaultFlags(), False, False
+        if others != plain or figures != paths:
+            raise InputError(
+                f"{file} is an antenna: it takes --width and --side-lobe, and is drawn as .svg,"
+                " .png or .pdf"
+            )
+        _save(_pattern(file, width, world.side_lobe), figures, dpi)
+        return
+    if width is not None:
+        raise InputError(f"--width is for the pattern of an antenna, and {file} is none")
     choices = span.choices()
     with tempfile.TemporaryDirectory() as folder, convergence() as progress:
         scratch = Path(folder, "trace") if sequence or gifs else None
         limits: dict[str, Any] = {"time_limit": time_limit, "progress": progress}
         try:
-            result, trace = _subject(file, scratch, optimal, method, reading, faults, limits)
+            result, trace = _subject(file, scratch, optimal, method, reading, world, faults, limits)
         except DamagedTrace:
             if sequence:  # How a run came to its bad end is worth seeing.
                 with contextlib.suppress(InputError):
@@ -126,6 +147,24 @@ def plot(
     if not result.ok:
         show_notes(["The result is incomplete or not valid. `run` and `solve` say why."])
         raise typer.Exit(1)
+
+
+def _is_antenna(file: Path) -> bool:
+    from emulator.radio.antennas import ANTENNAS
+    from emulator.scenario.readers.patterns import is_pattern_file
+
+    return is_pattern_file(file) or (str(file) in ANTENNAS and not file.exists())
+
+
+def _pattern(file: Path, width: float | None, side_lobe: float | None) -> "Figure":
+    from emulator.scenario.channel_settings import ChannelSettings
+    from emulator.scenario.equipment import antenna_named
+    from emulator.views.plots import plot_pattern
+
+    if width and math.isnan(width):
+        raise InputError("--width is nan, but must be a number of degrees")
+    level = ChannelSettings(side_lobe=side_lobe).side_lobe
+    return plot_pattern(antenna_named(str(file)), width, level)
 
 
 def _ending_in(paths: list[Path], *suffixes: str) -> list[Path]:
@@ -164,6 +203,7 @@ def _subject(
     optimal: bool,
     method: MethodFlags,
     reading: ScenarioFlags,
+    world: WorldFlags,
     faults: FaultFlags,
     limits: dict[str, Any],
 ) -> tuple["RunResult | SolveResult", Path]:
@@ -172,8 +212,9 @@ def _subject(
     from emulator.experiments.solve import solve
     from emulator.views.stored import kind_of_file, stored_result
 
+    has_conditions = (world, faults) != (WorldFlags(), FaultFlags())
     if (kind := kind_of_file(file)) != "scenario":
-        if (method, reading, faults) != (MethodFlags(), ScenarioFlags(), FaultFlags()):
+        if (method, reading) != (MethodFlags(), ScenarioFlags()) or has_conditions:
             raise InputError(
                 f"{file} is a finished {kind}, so it takes no flags of a scenario or a run"
             )
@@ -192,13 +233,14 @@ def _subject(
             oracle=optimal,
             trace=scratch,
             **limits,
+            **world.settings(reading),
         )
         return result, scratch or file
-    if method.protocol or method.settings or scratch or faults != FaultFlags():
+    if method.protocol or method.settings or scratch or has_conditions:
         scenario.require_positions("a distributed protocol")
         raise InputError(
             "--algorithm and --objective choose a central algorithm, which has no protocol,"
-            " options, faults or messages"
+            " options, faults, channel or messages"
         )
     objective = method.objective or ("lifetime" if scenario.links is None else "energy")
     algorithm = method.algorithm or "optimal"

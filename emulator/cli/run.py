@@ -60,7 +60,7 @@ class RunFlags:
             time_limit=self.time_limit,
             max_events=self.max_events,
             trace=self.trace,
-            **vars(world),
+            **world.settings(reading),
         )
 
 

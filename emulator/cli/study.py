@@ -2,15 +2,16 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import Field, dataclass, fields, make_dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, get_args
 
 from typer import Argument, Exit, Option
 
 from emulator.cli.flags import Json, parse_settings, with_flag_groups
 from emulator.cli.output import show_notes, write
+from emulator.cli.world_flags import WorldFlags
 from emulator.errors import InputError, unknown
 
 if TYPE_CHECKING:
@@ -56,9 +57,28 @@ class GridFlags:
     loss: Annotated[list[str] | None, _axis("P", "Chance of missing a frame.")] = None
     duplicate: Annotated[list[str] | None, _axis("P", "Chance of a second copy.")] = None
     jitter: Annotated[list[str] | None, _axis("SECONDS", "Most extra delay.")] = None
+    reorder: Annotated[list[str] | None, _axis("P", "Chance of being held back.")] = None
+    position_error: Annotated[list[str] | None, _axis("DISTANCE", "Of a node's own.")] = None
+    collisions: Annotated[list[str] | None, _axis("true|false", "On the ideal channel.")] = None
+    stagger: Annotated[list[str] | None, _axis("SECONDS", "Latest boot.")] = None
+    drift: Annotated[list[str] | None, _axis("SHARE", "Most that a clock is off.")] = None
 
     def axes(self) -> dict[str, list[str]]:
         return {name: _split(texts) for name, texts in vars(self).items() if texts}
+
+
+def _as_axis(flag: Field[Any]) -> tuple[str, Any, None]:
+    option = get_args(flag.type)[1]
+    axis = _axis(option.metavar or "true|false", option.help)
+    axis.rich_help_panel = "Streams, motion and the channel"
+    return flag.name, Annotated[list[str] | None, axis], None
+
+
+if TYPE_CHECKING:
+    AllGridFlags = GridFlags
+else:  # Each flag of the world is an axis too.
+    _WORLD_AXES = map(_as_axis, fields(WorldFlags))
+    AllGridFlags = make_dataclass("AllGridFlags", _WORLD_AXES, bases=(GridFlags,), frozen=True)
 
 
 def _split(texts: Iterable[str]) -> list[str]:
@@ -187,7 +207,7 @@ def study(
     complexity: Annotated[
         bool, Option("--complexity", help="Report how messages grow. Alone, the standard study.")
     ] = False,
-    grid: GridFlags,
+    grid: AllGridFlags,
     connected: Annotated[
         bool | None, Option("--connected/--any-network", help="Redraw until connected.")
     ] = None,

@@ -10,12 +10,14 @@ from emulator.experiments.outcome import unfired
 from emulator.network.job import Job
 from emulator.network.journal import Journal
 from emulator.network.protocols import protocol_name
+from emulator.network.settings import link_settings
 from emulator.oracle.objectives import OBJECTIVES
 from emulator.oracle.verify import Assessment
 from emulator.result import FORMAT, Breach, Tree, finite
 from emulator.scenario.document import to_document
 from emulator.scenario.model import Scenario
 from emulator.version import VERSION
+from nodes.discovery import discovery_time
 
 
 def tree_figures(scenario: Scenario, tree: Tree, assessment: Assessment) -> dict[str, Any]:
@@ -40,6 +42,8 @@ def run_figures(job: Job, journal: Journal, transport: str, notes: list[str]) ->
     """Keyword arguments for a `RunResult` of any kind."""
     assert journal.ending, "the transport ends the journal"
     notes = [*job.scenario.notes, *notes, *unfired(journal)]
+    if job.scenario.world.is_physical and job.scenario.world.mobility:
+        notes += _outrun(job.scenario)
     if journal.ending == "event-budget":
         notes.append(
             f"The protocol was stopped after {job.budget:,} events. If it is not sending for ever,"
@@ -67,6 +71,19 @@ def broken(invariants: Mapping[str, Breach | None]) -> list[str]:
     """The violation of each invariant that did not hold, earliest first."""
     breaches = sorted((b.time, name, b.message) for name, b in invariants.items() if b)
     return [f"{name} is broken at {time:.6f} s: {message}" for time, name, message in breaches]
+
+
+def _outrun(scenario: Scenario) -> list[str]:
+    """A note if nodes move too fast for frames that take time."""
+    settings = link_settings(scenario)
+    seconds, radio = discovery_time(settings), scenario.by_id[scenario.source].radio
+    share = settings.top_speed * seconds / radio.reach(radio.narrowest)
+    note = (
+        f"At this bit rate a discovery takes {seconds:.2g} s, in which a node can move by"
+        f" {share:.0%} of its range. Trees may break faster than they are built; raise --bitrate"
+        " or lower --node-speed."
+    )
+    return [note] * (share > 0.1)
 
 
 def deadline_after(start: float, time_limit: float | None) -> float:

@@ -24,7 +24,7 @@ from emulator.network.simulation import Simulated
 from emulator.network.trace import TraceWriter
 from emulator.oracle.problem import Progress
 from emulator.result import RunResult
-from emulator.scenario.equipment import equipped
+from emulator.scenario.equipment import ready_to_run
 from emulator.scenario.faults import Faults
 from emulator.scenario.model import Scenario
 from emulator.scenario.reach import range_advice
@@ -86,12 +86,7 @@ def run(
     scenario.require_positions("a distributed protocol")
     if faults is not None:
         scenario = replace(scenario, faults=faults)
-    scenario = equipped(scenario.with_settings(**settings))
-    scenario.world.validate()
-    if scenario.world.is_physical and scenario.faults.collisions:
-        raise InputError(
-            "--collisions contradicts --channel physical, where frames collide by themselves"
-        )
+    scenario = ready_to_run(scenario.with_settings(**settings))
     deadline_after(started, time_limit)
     if max_events is not None and max_events < 1:
         raise InputError(f"the event budget is {max_events}, but must be at least 1")

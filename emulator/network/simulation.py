@@ -24,7 +24,7 @@ class Simulated:
 
     def carry_out(self, job: Job, journal: Journal) -> list[str]:
         """Run until the source finishes or cannot. Raises `ProtocolError` if an agent raises."""
-        with outer_loop_paused():
+        with outer_loop_paused(), _seldom_collecting():
             return _Simulation(job, journal).run()
 
 
@@ -51,8 +51,7 @@ class _Simulation:
         clock, director, notes = self._clock, self._director, []
         try:
             director.begin()
-            with _seldom_collecting():
-                clock.advance()
+            clock.advance()
             if failure := self._host.unretrieved():
                 clock.now = failure.time
                 raise failure.error

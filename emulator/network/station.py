@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from emulator.network.batteries import Batteries
 from emulator.network.clock import Clock
@@ -32,7 +33,7 @@ class Piece(Struct, frozen=True):
 
 
 class Transmission(Struct, frozen=True, gc=False):
-    """What a node puts on the air. The medium never looks inside `payload`.
+    """What a node puts on the air. The medium never reads `payload`.
 
     Attributes:
         phase, kind, fields: How the journal counts it, and what a trace shows of it.
@@ -56,7 +57,7 @@ class Flight(Struct, gc=False):
     Attributes:
         number: Counts the frames of the run from 1.
         tally: The counters that its receptions belong to.
-        strength: On the physical channel, where each receiver has a flight of its own.
+        strengths: On the physical channel: at each station that decoded it.
         paths, turn: For a delivery that keeps one heap entry for the whole flight: the stations
             still to hear it, and its place among the events of one instant.
     """
@@ -67,7 +68,7 @@ class Flight(Struct, gc=False):
     sent: float
     airtime: float
     piece: Piece | None = None
-    strength: float | None = None
+    strengths: dict[str, float] | None = None
     paths: list["Path"] = []
     turn: int = 0
 
@@ -131,10 +132,13 @@ class Station:
             self.tally.energy += power
             self.tally.spent += power * flight.airtime
             self._batteries.owe(self.id, power * flight.airtime, self._clock.now)
+        payload, strength = flight.payload, None
+        if flight.strengths:
+            payload = replace(payload, strength=(strength := flight.strengths[self.id]))
         if self._journal.listeners:
-            self._journal.emit(Heard(self._clock.now, flight.number, self.id, flight.strength))
+            self._journal.emit(Heard(self._clock.now, flight.number, self.id, strength))
         if flight.piece is None or flight.piece.completes(self.id):
-            self.receiver(flight.payload)
+            self.receiver(payload)
 
 
 Path = tuple[float, float, Station]

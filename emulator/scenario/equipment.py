@@ -35,6 +35,17 @@ def equipped(scenario: Scenario, folder: Path = Path()) -> Scenario:
     return replace(scenario, world=replace(world, **read), notes=(*scenario.notes, *notes))
 
 
+def ready_to_run(scenario: Scenario) -> Scenario:
+    """The scenario, equipped. Raises `InputError` if its settings do not go together."""
+    scenario = equipped(scenario)
+    scenario.world.validate()
+    if scenario.world.is_physical and scenario.faults.collisions:
+        raise InputError(
+            "--collisions contradicts --channel physical, where frames collide by themselves"
+        )
+    return scenario
+
+
 def antenna_named(name: str, folder: Path = Path()) -> str | Pattern:
     """The name if it is that of a model, and otherwise the pattern in the file."""
     from emulator.radio.antennas import ANTENNAS

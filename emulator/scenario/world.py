@@ -80,16 +80,20 @@ class World(ChannelSettings, frozen=True, kw_only=True, omit_defaults=True):
         values = {name: getattr(self, name) for name in World.__struct_fields__}
         return {name: value for name, value in values.items() if value != getattr(_PLAIN, name)}
 
-    def validate(self) -> None:
-        """Raise `InputError` if a setting would have no effect without another."""
-        given = self.given()
+    def needs(self) -> dict[str, str]:
+        """The settings that can have no effect here, each with the flag that it needs."""
         physical = [n for n in ChannelSettings.__struct_fields__ if n not in ON_EITHER_CHANNEL]
         table = self.link_table
+        of_strengths = isinstance(table, str) or getattr(table, "kind", "") == "dbm"
         needs = [
-            (physical, self.is_physical, "--channel physical"),
+            (
+                physical,
+                self.is_physical or (self.preset and not self.channel),
+                "--channel physical",
+            ),
             (("slot",), self.mac == "slotted", "--mac slotted"),
             (("link_column",), table is not None, "--link-table"),
-            (("sensitivity",), getattr(table, "kind", "") == "dbm", "a --link-table of strengths"),
+            (("sensitivity",), of_strengths, "a --link-table of strengths"),
             (("until", "free_control", "rebuild_every"), self.stream, "--stream"),
             (
                 ("node_speed", "area"),
@@ -97,10 +101,14 @@ class World(ChannelSettings, frozen=True, kw_only=True, omit_defaults=True):
                 "--mobility waypoint or gauss-markov",
             ),
         ]
-        for names, is_met, what in needs:
-            for name in names:
-                if name in given and not is_met:
-                    raise InputError(f"--{name.replace('_', '-')} needs {what}")
+        return {name: what for names, is_met, what in needs[::-1] if not is_met for name in names}
+
+    def validate(self) -> None:
+        """Raise `InputError` if a setting would have no effect without another, or against one."""
+        given, needs, table = self.given(), self.needs(), self.link_table
+        for name in given:
+            if name in needs:
+                raise InputError(f"--{name.replace('_', '-')} needs {needs[name]}")
         for name in ("shadowing", "propagation", "mobility", "localise") if table else ():
             if name in given:
                 raise InputError(

@@ -74,12 +74,17 @@ class PhysicalLink(ReliableLink):
     # Discovery
 
     def _beacon_times(self) -> Iterator[tuple[float, Beam]]:
-        """Each sweep is turned against the last, so that some beam has each node near its axis."""
+        """Each sweep is turned against the last, so that some beam has each node near its axis.
+
+        Its beams come in a random order, or all who stand to one side of a node would point at it
+        at the same time.
+        """
         radio, sweeps = self._port.profile.radio, self._settings.sweeps
-        beams = len(radio.sweep())
-        for count, (time, beam) in enumerate(super()._beacon_times()):
-            turn = 0.0 if radio.sectors else FULL_CIRCLE / beams * (count // beams) / sweeps
-            yield time, radio.beam(beam.direction + turn, beam.width, beam.range)
+        beams, times = radio.sweep(), super()._beacon_times()
+        for sweep in range(sweeps):
+            turn = 0.0 if radio.sectors else FULL_CIRCLE / len(beams) * sweep / sweeps
+            for beam in self._port.random.sample(beams, len(beams)):
+                yield next(times)[0], radio.beam(beam.direction + turn, beam.width, beam.range)
 
     def _send_beacon(self, beam: Beam, beacon: Message) -> None:
         sounding = Sounding(beam.direction, beam.width, beam.range)
@@ -91,10 +96,11 @@ class PhysicalLink(ReliableLink):
         return self._beams_over([self.table.stretched(n, gain) for n in self.table.look_up(ids)])
 
     def _aim_again(self, ids: Collection[str]) -> list[Aim]:
-        """A measured link can be much weaker one way than the beacons showed the other way."""
-        if self._signal.follows_distance:
+        """Where the table may be far out, each gets a beam of its own at full power. A measured
+        link, for one, can be much weaker one way than the beacons showed the other way."""
+        if self._signal.follows_distance and self._signal.has_positions:
             return self._aim(ids)
-        return self._beams_for(ids, _FULL_POWER)
+        return [aim for id in ids for aim in self._beams_for([id], _FULL_POWER)]
 
     def _airtime(self, frame: Frame) -> float:
         return max(self._settings.slot, frame.size() * self._signal.byte_time)

@@ -128,10 +128,15 @@ class SignalTable(NeighbourTable):
         return self._port.now() - self._others[id].heard if self._moves else 0.0
 
     def doubt(self, ids: Iterable[str]) -> float:
+        """Without coordinates, a bearing can be off by the turn of a sweep or two."""
         ids, settings = list(ids), self._port.settings
         under_way = 4 * settings.hop_time + settings.contention * settings.slot
         oldest = max(map(self.silence, ids), default=0.0)
-        return super().doubt(ids) + settings.top_speed * (oldest + under_way)
+        doubt = super().doubt(ids) + settings.top_speed * (oldest + under_way)
+        if self.signal.has_positions or not ids:
+            return doubt
+        turn = math.radians(min(self._radio.narrowest / settings.sweeps * 2, 30.0))
+        return doubt + math.sin(turn) * min(node.distance for node in self.look_up(ids))
 
     def least_range(self, id: str) -> float:
         """The range below which no beam for this neighbour is set, however strong the link."""

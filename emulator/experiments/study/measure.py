@@ -15,7 +15,7 @@ from emulator.experiments.study.setting import network
 from emulator.experiments.study.sources import unpacked
 from emulator.network.isolation.audit import UNTESTED
 from emulator.oracle.objectives import OBJECTIVES
-from emulator.result import REASONS, RunResult, SolveResult, Traffic
+from emulator.result import DROPS, REASONS, RunResult, SolveResult, Traffic
 from emulator.scenario.model import Scenario
 
 COUNTERS = {
@@ -25,6 +25,9 @@ COUNTERS = {
     "control_energy": "energy",
 }
 """The measures of traffic, each with its field of `Traffic`. A phase's is PHASE.MEASURE."""
+OF_A_STREAM = ("lived", "delivered", "deliverable", "trees")
+OF_THE_CHANNEL = ("usable_links", "weakest_link", "delivery", "radiated_lifetime")
+OF_DROPS = ("drops", *(f"drops.{cause}" for cause in DROPS))
 
 
 def measure(order: Order) -> Row:
@@ -84,6 +87,7 @@ def _of_tree(scenario: Scenario, result: RunResult | SolveResult) -> dict[str, A
         "interference": result.interference,
         "cost": OBJECTIVES["interference"].value(scenario, result.tree) if result.ok else None,
         "depth": result.depth,
+        "lifetime_hours": result.lifetime_hours,
     }
 
 
@@ -98,6 +102,13 @@ def _of_run(result: RunResult) -> dict[str, Any]:
     values |= {f"sometimes.{name}": seen for name, seen in result.sometimes.items()}
     if verdict := result.oracle:
         values |= {"proved": verdict.proved, "bound": verdict.bound, "ratio": verdict.ratio}
+    if result.stream:
+        values |= {name: getattr(result.stream, name) for name in OF_A_STREAM}
+    values["radiated_lifetime"] = result.lifetime  # An ideal beam radiates what it pays for.
+    if result.channel:
+        values |= {name: getattr(result.channel, name) for name in OF_THE_CHANNEL}
+    drops = [result.messages.drops.get(cause, 0) for cause in DROPS]
+    values |= dict(zip(OF_DROPS, [sum(drops), *drops], strict=True))
     values |= counted(result.messages, sum(result.rounds.values()))
     phases = result.messages.by_phase
     for phase in dict.fromkeys([*phases, *result.rounds]):

@@ -1,19 +1,20 @@
 """Select runs by their columns, and find the run that each is divided by."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from emulator.errors import InputError
 from emulator.experiments.study.rows import COLUMNS, CONTESTANT, OPTION
-from emulator.experiments.study.setting import FAULTS
+from emulator.experiments.study.setting import CONDITIONS, WORLD
 from emulator.experiments.study.spec import Selection, Table, listed
+from emulator.scenario.world import World
 
 Columns = Mapping[str, Any]
 """A trial's. Only a contestant that takes an option has its column."""
 
 Key = tuple[Any, ...]
 
-_NETWORK = [name for name in COLUMNS if name not in (*CONTESTANT, *FAULTS, "seed")]
+_NETWORK = [name for name in COLUMNS if name not in (*CONTESTANT, *CONDITIONS, "seed")]
 
 
 def value_of(written: Any) -> Any:
@@ -22,7 +23,8 @@ def value_of(written: Any) -> Any:
 
 def selects(selection: Selection, columns: Columns) -> bool:
     return all(
-        columns.get(name) in map(value_of, listed(wanted)) for name, wanted in selection.items()
+        value_of(columns.get(name)) in map(value_of, listed(wanted))
+        for name, wanted in selection.items()
     )
 
 
@@ -61,13 +63,20 @@ def _nearest(ideal: Columns, candidates: list[Columns]) -> list[Columns]:
     def fits(other: Columns) -> bool:
         central = "algorithm" in (other["kind"], ideal["kind"])
         return all(
-            other[name] == ideal[name] for name in ("contestant", *(() if central else FAULTS))
+            value_of(other[name]) == value_of(ideal[name]) or name in _without_effect(other)
+            for name in ("contestant", *(() if central else CONDITIONS))
+            if name != "files"
         )
 
     found = list(filter(fits, candidates))
-    for name in ("kind", "objective", *FAULTS, *(n for n in ideal if n.startswith(OPTION))):
+    for name in ("kind", "objective", *CONDITIONS, *(n for n in ideal if n.startswith(OPTION))):
         found = [other for other in found if other.get(name) == ideal[name]] or found
     return found
+
+
+def _without_effect(point: Columns) -> Collection[str]:
+    """The settings that can have none at a point, such as the antenna on the ideal channel."""
+    return World(**{name: point[name] for name in WORLD}).needs()
 
 
 def _unpaired(table: Table, point: Columns, found: list[Columns]) -> str:

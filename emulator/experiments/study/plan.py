@@ -14,7 +14,7 @@ from msgspec.structs import replace
 from emulator.errors import InputError, unknown
 from emulator.experiments.study.origin import this_origin
 from emulator.experiments.study.rows import OPTION, Contestant, Order, Trial
-from emulator.experiments.study.setting import FAULTS, Setting
+from emulator.experiments.study.setting import CONDITIONS, FIELDS, WORLD, Setting
 from emulator.experiments.study.sources import Source, installed_digest, snapshot, unpacked
 from emulator.experiments.study.spec import Grid, Scalar, Study, listed
 from emulator.network.protocols import load_protocol
@@ -22,7 +22,7 @@ from emulator.oracle.objectives import find_objective
 
 MOST_TRIALS = 1_000_000
 
-_KEYS = ("protocols", "algorithms", "objective", *Setting.__struct_fields__)
+_KEYS = ("protocols", "algorithms", "objective", *(name for name in FIELDS if name != "files"))
 _SETTING_TYPES = {field.name: field.type for field in msgspec.structs.fields(Setting)}
 _ALGORITHM_OPTIONS = {"max_hops": int, "max_delay": float, "iterations": int, "solver": str}
 
@@ -80,7 +80,7 @@ def _trial(study: Study, who: Contestant, setting: Setting) -> Trial:
     searches = (central or study.oracle) and math.isfinite(study.time_limit)
     return Trial(
         contestant=who,
-        setting=setting.without_faults() if central else setting,
+        setting=setting.without_conditions() if central else setting,
         seed=study.first_seed,
         oracle=study.oracle and not central,
         time_limit=float(study.time_limit) if searches else None,
@@ -96,7 +96,7 @@ def _axes(grid: Grid) -> dict[str, list[Any]]:
             raise InputError(f"{name} has no values")
     if not (axes.get("protocols") or axes.get("algorithms")):
         raise InputError("the study has no contestants: give protocols or algorithms")
-    if not axes.get("protocols") and (faults := [name for name in FAULTS if name in axes]):
+    if not axes.get("protocols") and (faults := [name for name in CONDITIONS if name in axes]):
         raise InputError(f"{faults[0]} affects protocols only, and this grid has none")
     if "max_delay" in axes and "options.max_delay" in axes:
         raise InputError("give max_delay as a setting or as an option, not both")
@@ -117,18 +117,36 @@ def _typed(name: str, value: Any, kind: Any) -> Any:
         raise InputError(f"{name} is {value!r}: {expected}") from None
 
 
+def _value(name: str, value: Any) -> Any:
+    """`World` reads the text of its own flags. For some of them, "none" is a choice."""
+    if name not in WORLD or _SETTING_TYPES[name] is bool:
+        return _typed(name, value, _SETTING_TYPES[name])
+    if not isinstance(value, Scalar):
+        raise InputError(f"{name} is {value!r}, but must be written as for its flag")
+    return getattr(Setting(), name) if value == "none" and name != "mac" else value
+
+
 def _settings(axes: dict[str, list[Any]]) -> Iterator[Setting]:
-    given = {
-        name: [_typed(name, value, kind) for value in axes[name]]
-        for name, kind in _SETTING_TYPES.items()
-        if name in axes
-    }
+    """A setting that needs another is left out at the points that lack it, if some have it. So a
+    grid can put the ideal channel beside several antennas."""
+    given = {name: [_value(name, value) for value in axes[name]] for name in FIELDS if name in axes}
+    settings = list(_points(given))
+    used = {name for setting in settings for name in setting.given().keys() - setting.needs()}
+    for setting in settings:
+        setting = setting.without(*used.intersection(setting.needs()))
+        setting.check()
+        yield setting.with_files()
+
+
+def _points(given: dict[str, list[Any]]) -> Iterator[Setting]:
     for point in _combinations(given):
         switched = point.get("sectors") is not None
         setting = replace(Setting(p_min=0.0) if switched else Setting(), **point)
         if idle := [name for name in setting.idle if name in point]:
-            raise InputError(f"{idle[0]} means nothing with{'' if switched else 'out'} sectors")
-        setting.check()
+            cause = f"with{'' if switched else 'out'} sectors"
+            if idle[0] not in replace(setting, preset=None).idle:
+                cause = "with a preset"
+            raise InputError(f"{idle[0]} means nothing {cause}")
         yield setting
 
 

@@ -5,7 +5,7 @@ from typing import Any, Literal, Self
 from msgspec import Struct
 
 from emulator.experiments.study.origin import Origin, this_origin
-from emulator.experiments.study.setting import Setting
+from emulator.experiments.study.setting import FIELDS, Setting
 from emulator.experiments.study.sources import Source
 from emulator.experiments.study.spec import FORMAT, Scalar
 from emulator.oracle.objectives import OBJECTIVES
@@ -72,7 +72,7 @@ class Trial(Struct, frozen=True, kw_only=True):
 
 
 CONTESTANT = ("contestant", "kind", "objective", "options")
-COLUMNS = (*CONTESTANT, *Setting.__struct_fields__, "seed")
+COLUMNS = (*CONTESTANT, *FIELDS, "seed")
 """Those that every trial has."""
 OPTION = "options."
 """Begins the name of an option's own column, and of its axis in a grid."""

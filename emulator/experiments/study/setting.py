@@ -1,33 +1,44 @@
 """One point of a grid, and the network that it gives with a seed."""
 
 import functools
+import hashlib
 import math
+from pathlib import Path
 from typing import Any
 
-from msgspec import Struct
 from msgspec.structs import asdict, replace
 
 from emulator.errors import InputError
+from emulator.radio.presets import PRESETS
+from emulator.scenario.equipment import ready_to_run
 from emulator.scenario.faults import Faults
 from emulator.scenario.generate import PAPER_ENERGY, PAPER_RADIO, generate
 from emulator.scenario.generate_switched import PAPER_RANGE, generate_switched
 from emulator.scenario.graph import longest_link_needed
 from emulator.scenario.model import Scenario
+from emulator.scenario.world import World
 from nodes.antenna.radio import Radio
 from nodes.profile import Tolerances
 from nodes.randomness import derive
 
-FAULTS = ("loss", "duplicate", "reorder", "jitter", "position_error")
+FAULTS = (
+    *("loss", "duplicate", "reorder", "jitter", "position_error"),
+    *("collisions", "stagger", "drift"),
+)
+WORLD = World.__struct_fields__
+CONDITIONS = (*FAULTS, *(name for name in WORLD if name != "preset"), "files")
+"""The fields that a protocol runs under. They leave the network as it is."""
+FILES = ("antenna", "link_table")
 STEERABLE_ONLY = ("beams", "min_beamwidth", "max_beamwidth", "p_max")
 SWITCHED_ONLY = ("sector_range", "power_ratio", "interference_ratio", "max_delay")
 
 _DRAWS = 1000
 
 
-class Setting(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+class Setting(World, frozen=True, kw_only=True, forbid_unknown_fields=True, omit_defaults=False):
     """All that makes a network but the seed. The defaults are those of Guo et al. 2014.
 
-    Most fields are those of `generate`, `Radio` and `Faults`.
+    Most fields are those of `generate`, `Radio`, `Faults` and `World`.
 
     Attributes:
         group_share: m/n, in place of `group`.
@@ -36,6 +47,7 @@ class Setting(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
         power_ratio, interference_ratio: Their bound ratios, which set the tolerances.
         max_delay: Their DL. The network is drawn again until some tree can keep it, and the
             algorithms that take a delay bound are given this one.
+        files: A digest of the files that it names, so that a changed file makes another run.
     """
 
     nodes: int = 20
@@ -64,21 +76,39 @@ class Setting(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     reorder: float = 0.0
     jitter: float = 0.0
     position_error: float = 0.0
+    collisions: bool = False
+    stagger: float = 0.0
+    drift: float = 0.0
+    files: str = ""
 
     @property
     def idle(self) -> tuple[str, ...]:
-        """The fields that mean nothing for this kind of antenna."""
-        return SWITCHED_ONLY if self.sectors is None else STEERABLE_ONLY
+        """The fields that mean nothing for this kind of antenna, or that a preset replaces."""
+        replaced = ("alpha", "p_min", "p_max", "rx_power") if self.preset else ()
+        return (SWITCHED_ONLY if self.sectors is None else STEERABLE_ONLY) + replaced
 
     @property
     def faults(self) -> Faults:
         return Faults(**{name: getattr(self, name) for name in FAULTS})
 
-    def without_faults(self) -> "Setting":
-        return replace(self, **dict.fromkeys(FAULTS, 0.0))
+    def without(self, *names: str) -> "Setting":
+        """With these fields at their defaults."""
+        return replace(self, **{name: getattr(_USUAL, name) for name in names})
+
+    def without_conditions(self) -> "Setting":
+        """What a central algorithm is given. A preset's powers follow from the propagation."""
+        plain = self.without(*CONDITIONS)
+        return replace(plain, propagation=self.propagation) if self.preset else plain
+
+    def with_files(self) -> "Setting":
+        """With the digest of its files, which `check` has found readable."""
+        paths = [Path(name) for field in FILES if isinstance(name := getattr(self, field), str)]
+        contents = b"".join(path.read_bytes() for path in paths if path.is_file())
+        return replace(self, files=hashlib.sha256(contents).hexdigest()[:12]) if contents else self
 
     def columns(self) -> dict[str, Any]:
-        return asdict(self) | dict.fromkeys(self.idle)
+        values = asdict(self) | dict.fromkeys(self.idle)
+        return {name: _as_flag(values[name]) for name in FIELDS}
 
     def check(self) -> None:
         """Raise `InputError` now for what would fail in every run."""
@@ -92,7 +122,20 @@ class Setting(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
         if self.max_delay is not None and not 1 <= self.max_delay < math.inf:
             raise InputError(f"max_delay is {self.max_delay:g}, but must be finite and at least 1")
         self.faults.validate(())
-        _draw(self, 0)
+        _under(self, _draw(self, 0))
+
+
+_USUAL = Setting()
+FIELDS = (*(name for name in Setting.__struct_fields__ if name not in WORLD), *WORLD)
+"""In the order of the columns."""
+
+
+def _as_flag(value: Any) -> Any:
+    return ":".join(f"{part:g}" for part in value) if isinstance(value, tuple) else value
+
+
+def _under(setting: Setting, scenario: Scenario) -> Scenario:
+    return ready_to_run(replace(scenario, faults=setting.faults, world=World(**setting.given())))
 
 
 @functools.lru_cache(maxsize=4)
@@ -101,9 +144,13 @@ def network(setting: Setting, seed: int) -> tuple[Scenario, int]:
 
     It depends on nothing else, so every contestant gets the same one, in whichever process.
     """
-    if setting.faults != Faults():
-        scenario, drawn = network(setting.without_faults(), seed)
-        return replace(scenario, faults=setting.faults), drawn
+    plain = setting.without_conditions()
+    scenario, drawn = _network(plain, seed)
+    return scenario if setting == plain and not setting.preset else _under(setting, scenario), drawn
+
+
+@functools.lru_cache(maxsize=4)
+def _network(setting: Setting, seed: int) -> tuple[Scenario, int]:
     if setting.sectors is not None:
         return _with_tolerances(setting, seed)
     return _first_fit(setting, seed)
@@ -128,7 +175,7 @@ def _with_tolerances(setting: Setting, seed: int) -> tuple[Scenario, int]:
     if setting == plain:
         scenario, drawn = _first_fit(setting, seed)
         return with_bound_ratios(scenario), drawn
-    scenario, drawn = network(plain, seed)
+    scenario, drawn = _network(plain, seed)
     assert scenario.tolerances
     power = setting.power_ratio * scenario.tolerances.power
     interference = setting.interference_ratio * scenario.tolerances.interference
@@ -143,6 +190,8 @@ def _draw(setting: Setting, seed: int) -> Scenario:
     arguments |= {"seed": seed, "energy": (setting.min_energy, setting.max_energy)}
     try:
         radio = Radio(**{k: v for k, v in fields.items() if k in _RADIO_FIELDS})
+        if setting.preset:
+            radio = replace(radio, **PRESETS[setting.preset].radio_fields(setting.propagation))
         if setting.sectors is None:
             return generate(**arguments, radio=radio)
         return generate_switched(

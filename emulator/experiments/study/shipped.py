@@ -1,4 +1,4 @@
-"""The study files that come with beamcast: the papers' experiments and the complexity study."""
+"""The study files that come with beamcast: the papers' experiments, and two of its own."""
 
 from pathlib import Path
 
@@ -24,6 +24,7 @@ EXPERIMENTS = (
     "li2009-fig3",
     "li2009-fig4",
     "li2009-delay",
+    "real-radio",
 )
 
 

@@ -148,7 +148,7 @@ def read_study(path: str | PathLike[str]) -> Study:
 
 
 def _as_written(grid: Grid, folder: Path) -> Grid:
-    """Undo TOML's nesting of `options.NAME`, and anchor the paths of protocol files."""
+    """Undo TOML's nesting of `options.NAME`, and anchor the paths of the files that it names."""
     flat = dict(grid)
     if isinstance(flat.get("options"), dict):
         flat |= {f"options.{name}": values for name, values in flat.pop("options").items()}
@@ -156,5 +156,10 @@ def _as_written(grid: Grid, folder: Path) -> Grid:
         flat["protocols"] = [
             str(folder / name) if isinstance(name, str) and ".py" in name else name
             for name in listed(flat["protocols"])
+        ]
+    for setting in flat.keys() & {"antenna", "link_table"}:
+        flat[setting] = [
+            str(folder / name) if isinstance(name, str) and (folder / name).is_file() else name
+            for name in listed(flat[setting])
         ]
     return flat

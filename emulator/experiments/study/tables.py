@@ -68,7 +68,9 @@ class Filled(Struct, frozen=True):
 
 def varying(points: Sequence[Columns]) -> list[str]:
     """The columns, other than the seed, that differ between these points."""
-    names = [n for n in COLUMNS if n != "seed" and len({point[n] for point in points}) > 1]
+    names = [
+        n for n in COLUMNS if n not in ("seed", "files") and len({point[n] for point in points}) > 1
+    ]
     for name in reversed(_NAMING):
         meanings = {(point["contestant"], point[name]) for point in points}
         if name in names and len(meanings) == len({contestant for contestant, _ in meanings}):

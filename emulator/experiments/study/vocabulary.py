@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from emulator.errors import InputError, unknown
-from emulator.experiments.study.measure import COUNTERS
+from emulator.experiments.study.measure import COUNTERS, OF_A_STREAM, OF_DROPS, OF_THE_CHANNEL
 from emulator.experiments.study.rows import Trial
 from nodes.messages import Message
 
@@ -23,6 +23,10 @@ _NEEDS = {
     **dict.fromkeys((*_OF_A_PHASE, "arcs", "virtual_time", "decision_time"), "a protocol"),
     **dict.fromkeys(("proved", "bound"), "an algorithm or --oracle"),
     "ratio": "--oracle",
+    "lifetime_hours": "--preset",
+    **dict.fromkeys(OF_A_STREAM, "--stream"),
+    **dict.fromkeys(OF_THE_CHANNEL, "--channel physical"),
+    **dict.fromkeys((*OF_DROPS, "radiated_lifetime"), "a protocol"),
 }
 
 
@@ -42,7 +46,7 @@ def _need(name: str, cells: Sequence[Trial]) -> str | None:
         return None
     if name in _NEEDS:
         return _NEEDS[name]
-    if not phase:
+    if phase in ("", "drops"):
         raise InputError(unknown("measure", name, [*_OF_ANY_RUN, *_NEEDS]))
     if counter not in _OF_A_PHASE:
         raise InputError(f"{name}: {unknown('measure of a phase', counter, _OF_A_PHASE)}")
@@ -67,3 +71,6 @@ def _offered(cells: Sequence[Trial]) -> Iterator[str]:
             yield from ("--oracle", "an algorithm or --oracle")
         if cell.setting.sectors is not None:
             yield "--sectors"
+        if cell.setting.preset:
+            yield "--preset"
+        yield from {"--stream", "--channel physical"} - {*cell.setting.needs().values()}

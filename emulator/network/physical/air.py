@@ -46,7 +46,10 @@ class Air(Protocol):
         """Returns the time at which to call `end`."""
 
     def end(self, wave: Wave) -> Floats:
-        """For each listener, the frame's sum of hazards: infinite if it did not follow it."""
+        """For each listener, the frame's sum of hazards: infinite if it did not follow it.
+
+        A frame survives a sum h with the probability exp(-h).
+        """
 
     def was_deaf(self, node: int, wave: Wave) -> bool:
         """Whether the node was sending during the wave."""

@@ -5,6 +5,7 @@ before the frame reaches the sender's queue, and the rest after it is decoded. S
 node does affects another within a millisecond, which a run over MQTT relies on.
 """
 
+import math
 from collections import deque
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
@@ -22,7 +23,7 @@ from emulator.network.physical.access import Access, Aloha, Csma, Slotted
 from emulator.network.physical.air import Air, EmptyAir, SharedAir, Wave, powers
 from emulator.network.physical.signals import AT_SENSITIVITY, Signals
 from emulator.network.places import Places
-from emulator.network.station import Flight, Station, Transmission
+from emulator.network.station import Flight, Path, Station, Transmission
 from emulator.radio.units import Floats, Indices, Mask, decibels
 from emulator.scenario.model import Scenario
 from nodes.antenna.radio import Beam
@@ -49,12 +50,18 @@ class _Footprint(NamedTuple):
 
 
 class _Passage(NamedTuple):
-    """A frame on the air. The arrays are for the wave's listeners."""
+    """A frame on the air.
+
+    Attributes:
+        strength: At each node of its footprint, with the fading.
+        near: The places in the footprint of the wave's listeners.
+    """
 
     flight: Flight
     wave: Wave
-    strength: Floats
     at: _Footprint
+    strength: Floats
+    near: Indices
 
 
 class PhysicalChannel:
@@ -73,7 +80,7 @@ class PhysicalChannel:
         self._model = model = self._signals.model
         self._keys = link_keys(seed, scenario.by_id)
         self._moves = bool(scenario.world.mobility)
-        self._still = lru_cache(_KEPT)(self._footprint)
+        self._locate = lru_cache(0 if self._moves else _KEPT)(self._footprint)
         bitrate = scenario.world.bitrate
         shared = SharedAir(model.reception, bitrate, len(stations))
         self._empty = EmptyAir(model.reception, bitrate)
@@ -102,48 +109,49 @@ class PhysicalChannel:
     def radiate(self, radio: "_Radio", beam: Beam, flight: Flight) -> _Passage:
         """The wave of a frame that starts now, with its fading drawn."""
         now, model = self.clock.now, self._model
-        at = (
-            self._footprint(radio.index, beam, now)
-            if self._moves
-            else self._still(radio.index, beam, 0.0)
-        )
+        at = self._locate(radio.index, beam, now if self._moves else 0.0)
         strength = at.mean
         if model.fading:
-            strength = strength + decibels(model.fading.draw(radio.luck, len(strength)))
+            strength = strength + decibels(model.fading.draw(radio.fades, len(strength)))
         power = powers(strength)
         (near,) = (at.is_due | (strength >= model.reception.faintest + AT_SENSITIVITY)).nonzero()
-        ratio = None if at.ratio is None else at.ratio[near]
-        heard = _Footprint(at.who[near], at.mean[near], at.is_due[near], at.delay[near], ratio)
         span = flight.number, radio.index, now, flight.airtime
-        wave = Wave(*span, at.who, power, heard.who, power[near])
-        return _Passage(flight, wave, strength[near], heard)
+        wave = Wave(*span, at.who, power, at.who[near], power[near])
+        return _Passage(flight, wave, at, strength, near)
 
     def land(self, radio: "_Radio", passage: _Passage) -> None:
         """Hand the frame to those that decoded it, and count the drops of the others."""
-        flight, wave, strength, at = passage
-        # A frame survives a sum of hazards h with the probability exp(-h).
-        endurance = radio.luck.standard_exponential(len(at.who))
-        decoded = self.air.end(wave) <= endurance
-        if not decoded.all():
-            alone = self._empty.end(wave) <= endurance
-            for i in np.flatnonzero(~decoded & (at.is_due | (wave.signal >= 1))).tolist():
-                node = int(at.who[i])
-                cause: DropCause = "collision"
-                if not alone[i]:
-                    is_weak = at.mean[i] < AT_SENSITIVITY
-                    cause = "noise" if wave.signal[i] >= 1 else "weak" if is_weak else "fading"
-                elif self.air.was_deaf(node, wave):
-                    cause = "half-duplex"
-                self._stations[node].drop(flight, cause)
-        if at.ratio is not None:
-            lost = decoded & (radio.luck.random(len(at.who)) >= at.ratio)
-            for node in at.who[lost].tolist():
-                self._stations[node].drop(flight, "loss")
-            decoded &= ~lost
-        heard = (values[decoded].tolist() for values in (at.who, at.delay, strength))
-        for node, delay, level in zip(*heard, strict=True):
-            own = replace(flight, payload=replace(flight.payload, strength=level), strength=level)
-            self._delivery.deliver(radio.station, own, [(0.0, delay, self._stations[node])])
+        flight, wave, at, strength, near = passage
+        draw, alone = radio.random.random, None
+        paths: list[Path] = []
+        flight.strengths = {}
+        columns = (
+            wave.listeners,
+            self.air.end(wave),
+            strength[near],
+            at.is_due[near],
+            at.delay[near],
+        )
+        rows = zip(*[column.tolist() for column in columns], strict=True)
+        for i, (node, hazard, level, is_due, delay) in enumerate(rows):
+            station, luck = self._stations[node], draw()
+            if luck < math.exp(-hazard):
+                if at.ratio is None or draw() < at.ratio[near[i]]:
+                    paths.append((0.0, delay, station))
+                    flight.strengths[station.id] = level
+                else:
+                    station.drop(flight, "loss")
+            elif level >= AT_SENSITIVITY or is_due:
+                alone = alone or self._empty.end(wave).tolist()
+                cause: DropCause
+                if luck < math.exp(-alone[i]):
+                    cause = "half-duplex" if self.air.was_deaf(node, wave) else "collision"
+                elif level >= AT_SENSITIVITY:
+                    cause = "noise"
+                else:
+                    cause = "weak" if at.mean[near[i]] < AT_SENSITIVITY else "fading"
+                station.drop(flight, cause)
+        self._delivery.deliver(radio.station, flight, paths)
 
     def _footprint(self, sender: int, beam: Beam, time: float) -> _Footprint:
         paths = self._signals.paths(sender, time)
@@ -165,11 +173,11 @@ class _Radio:
 
     @cached_property
     def random(self) -> Random:
-        return stream(self._channel.seed, "access", self.station.id)
+        return stream(self._channel.seed, "radio", self.station.id)
 
     @cached_property
-    def luck(self) -> np.random.Generator:
-        return np.random.default_rng(derive(self._channel.seed, "air", self.station.id))
+    def fades(self) -> np.random.Generator:
+        return np.random.default_rng(derive(self._channel.seed, "fading", self.station.id))
 
     def queue(self, sent: Transmission) -> None:
         self._waiting.append(sent)

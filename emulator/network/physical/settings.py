@@ -22,7 +22,8 @@ each other, so carrier sense does not make this needless."""
 _SWEEP_PER_NEIGHBOUR = 10
 """The frame times that a sweep lasts for each neighbour. About one beacon in five then collides."""
 _SWEEPS, _SWEEPS_IN_DOUBT, _SWEEPS_IN_MOTION = 6, 10, 3
-_TRIES = 30
+_TRIES, _TRIES_IN_MOTION = 30, 12
+"""A silent neighbour that moves has more likely gone than been unlucky."""
 _PROBES_IN_FADING = 8
 
 
@@ -59,13 +60,14 @@ def for_physical(settings: LinkSettings, scenario: Scenario) -> LinkSettings:
         has_positions=not world.localise,
         follows_distance=not model.table,
     )
+    tries = _TRIES_IN_MOTION if settings.top_speed else _TRIES
     hurry = 2 if settings.top_speed else 1
     crowd = _SWEEP_PER_NEIGHBOUR * _density(scenario, model) // hurry
     return replace(
         settings,
         hop_time=settings.hop_time + message_time + access + model.slot,
         sweeps=sweeps,
-        tries=max(settings.tries, _TRIES * (2 if by_ratio or len(sizes) > 1 else 1)),
+        tries=max(settings.tries, tries * (2 if by_ratio or len(sizes) > 1 else 1)),
         slot=message_time,
         contention=_WINDOWS.get(model.mac, 0) // hurry,
         sweep_slots=max(crowd, 2 * math.ceil(360 / narrowest)),

@@ -4,6 +4,7 @@ Both run clockwise, and both hold a horizontal cut and then a vertical one, whic
 used. MSI gives an angle and an attenuation on each line. Radio Mobile gives 360 gains and no more.
 """
 
+import contextlib
 import re
 from pathlib import Path
 
@@ -41,8 +42,13 @@ def read_pattern(path: Path) -> Pattern:
 
 
 def is_pattern_file(path: Path) -> bool:
-    """Whether the name is one that patterns go by."""
-    return bool({".msi", ".pln", ".prn", ".ant"} & {suffix.lower() for suffix in path.suffixes})
+    """Whether it has a name that patterns go by, or begins like an MSI file."""
+    if {".msi", ".pln", ".ant"} & {suffix.lower() for suffix in path.suffixes}:
+        return True
+    if path.is_file():  # A pipe can be read only once.
+        with contextlib.suppress(OSError), path.open("rb") as file:
+            return bool(re.search(rb"(?im)^HORIZONTAL\s+\d+\s*$", file.read(4096)))
+    return False
 
 
 def _words(line: str) -> list[str]:
