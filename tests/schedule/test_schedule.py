@@ -142,7 +142,7 @@ def test_ctrl_c_at_any_gain_leaves_a_valid_schedule_and_bound():
     scenario, seen = paper(6, 3), []
     solve(scenario, "schedule", progress=lambda *pair: seen.append(pair))
     assert len(seen) > 3
-    for last in seen[1:-1]:
+    for last in seen[:-1]:
 
         def interrupt(*pair, last=last):
             if pair == last:

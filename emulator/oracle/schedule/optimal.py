@@ -57,6 +57,7 @@ def optimal(problem: Problem) -> Solution:
     record = Record(problem, single.tree)
     notes: tuple[str, ...] = ()
     try:
+        record.limit_by_radios()
         if INTERRUPTED in single.notes:
             raise KeyboardInterrupt
         if not record.settled:

@@ -25,13 +25,6 @@ class Record:
         self.bound, self._proof = math.inf, "one tree spends nothing"
         self._prices: dict[str, float] = {}
         self._best: Callable[[], list[Shift]] = lambda: [Shift(finite(self.unit), first)]
-        scenario = problem.scenario
-        if scenario.destinations:
-            radio = scenario.by_id[scenario.source].radio
-            self.limit_by_source(radio.power(0.0, radio.narrowest))
-        for id in scenario.destinations:
-            if power := scenario.by_id[id].radio.rx_power:
-                self.limit({id: 1 / power}, "a destination's reception alone empties its battery")
 
     @property
     def settled(self) -> bool:
@@ -50,6 +43,15 @@ class Record:
         if bound < self.bound and not self.settled:
             self._prices, self._proof, self.bound = dict(prices), proof, bound
             self._report()
+
+    def limit_by_radios(self) -> None:
+        """Record the bounds that need no geometry."""
+        scenario = self._problem.scenario
+        radio = scenario.by_id[scenario.source].radio
+        self.limit_by_source(radio.power(0.0, radio.narrowest))
+        for id in scenario.destinations:
+            if power := scenario.by_id[id].radio.rx_power:
+                self.limit({id: 1 / power}, "a destination's reception alone empties its battery")
 
     def limit_by_source(self, power: float) -> None:
         """Record that the source sends at this power or more in every tree."""
