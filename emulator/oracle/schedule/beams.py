@@ -99,6 +99,12 @@ class Beams:
         """A row for each beam, true at the places that it covers."""
         return np.unpackbits(self.covers, axis=1, count=self.places, bitorder="little").view(bool)
 
+    def sizes(self) -> Floats:
+        """By beam, the number of places that it covers."""
+        (counts,) = _byte_tables(np.ones(8), np.add)
+        sizes: Floats = sum((counts.take(byte) for byte in self.covers.T), np.zeros(len(self)))
+        return sizes
+
     def over(self, place: int) -> NDArray[np.bool_]:
         """By beam, whether it covers this place."""
         return (self.covers[:, place // 8] >> place % 8 & 1).astype(bool)

@@ -6,8 +6,8 @@ price of all batteries over c. The best prices make that bound exact.
 
 1. The best single tree is the first schedule.
 2. The `relaxation` looks for good prices, and bounds every tree's cost at them.
-3. The local `search` finds trees that are cheap at the prices of the `packing` program, which
-   mixes them. These two take turns with the relaxation.
+3. A local `search` finds trees that are cheap at prices which `supply` chooses, and the `packing`
+   program mixes them.
 4. When neither gains any more, exact `pricing` finds the cheapest tree, or proves that the packing
    program has it.
 
@@ -31,8 +31,8 @@ from emulator.oracle.schedule.packing import Packing
 from emulator.oracle.schedule.pricing import Pricing
 from emulator.oracle.schedule.record import Record
 from emulator.oracle.schedule.relaxation import Relaxation
-from emulator.oracle.schedule.search import Search
-from emulator.oracle.solver import OutOfTime, check_deadline
+from emulator.oracle.schedule.supply import Supply
+from emulator.oracle.solver import OutOfTime
 from emulator.result import finite
 from nodes.randomness import stream
 
@@ -42,9 +42,18 @@ _STEADY = 0.3
 """The weight of the relaxation's prices in those of exact pricing, while that finds new trees."""
 _PATIENCE = 8
 """The rounds of local search with next to no gain after which exact pricing has its turn."""
-_FIRST_BRANCHES = 200
+_BRANCHES = 200
+"""For one search of exact pricing. This and the patience double whenever it is not enough."""
+_MOST_ROUNDS = 100
+"""After this many rounds the relaxation goes on beside the other stages, and not before them."""
+_FAR = 0.95
+"""Below this share of the bound, the packing's own prices are a poor guide."""
 _MOST_PRICED = 12_000
 """Exact pricing is left out while more beams than this might be in a cheaper tree."""
+_STUCK = (
+    "the search for the best schedule ended with a gap: the beams are too many to list, or the"
+    " numbers too far apart in size"
+)
 _BY_PRICING = "at the best node prices, branch and cut finds no cheaper tree"
 
 
@@ -62,6 +71,8 @@ def optimal(problem: Problem) -> Solution:
             raise KeyboardInterrupt
         if not record.settled:
             _Generation(problem, record).run()
+        if not record.settled:
+            notes = (_STUCK,)
     except OutOfTime:
         notes = ("the search for the best schedule stopped at the time limit",)
     except KeyboardInterrupt:
@@ -87,56 +98,51 @@ class _Generation:
 
     def __init__(self, problem: Problem, record: Record) -> None:
         self._record, self._deadline = record, problem.deadline
-        self._rng = stream(problem.seed, "schedule")
         graph = TimedGraph(problem)
         graph.build()
         self._mesh = mesh = Mesh(Network(problem.scenario, graph))
         record.limit_by_source(min(arc.power for arc in mesh.arcs[0].values()))
         self._packing = Packing(mesh, record, problem.deadline)
-        self._search = Search(mesh, self._rng)
+        self._supply = Supply(mesh, self._packing, stream(problem.seed, "schedule"), self._deadline)
         self._cuts: list[Cut] = []
 
     def run(self) -> None:
-        record, packing = self._record, self._packing
-        packing.solve()
+        """Returns with a proof, or when nothing more can be gained."""
+        record = self._record
+        self._packing.solve()
         if record.settled:
             return
-        relaxation = Relaxation(list_beams(self._mesh, self._deadline), packing, self._deadline)
-        branches, steady, gains = _FIRST_BRANCHES, _STEADY, [record.lifetime]
+        beams = list_beams(self._mesh, self._deadline)
+        relaxation = Relaxation(beams, self._packing, self._deadline)
+        effort, steady = 1, _STEADY
+        while True:
+            self._until_stalled(relaxation, effort * _PATIENCE)
+            if record.settled:
+                return
+            gained, finished = self._price(relaxation, steady, effort * _BRANCHES)
+            if finished and not (gained or steady):
+                return
+            effort *= 1 if finished else 2
+            steady = _STEADY if gained else 0.0
+
+    def _until_stalled(self, relaxation: Relaxation, patience: int) -> None:
+        """Stages 2 and 3, until so many rounds together close next to none of the gap."""
+        record, lifetimes = self._record, list[float]()
         while not record.settled:
             if not relaxation.solved:
                 relaxation.step()
-            self._mix(relaxation)
-            gains.append(record.lifetime)
-            if len(gains) > _PATIENCE and self._has_stalled(relaxation, gains[-_PATIENCE]):
-                gained, finished = self._price(relaxation, steady, branches)
-                if not finished:
-                    branches += branches // 2
-                elif not (gained or steady):
-                    return  # What gap is left comes from rounding, or from a stand-in.
-                steady, gains = _STEADY if gained else 0.0, []
-
-    def _has_stalled(self, relaxation: Relaxation, earlier: float) -> bool:
-        """Whether the last rounds have closed next to none of the gap."""
-        lifetime, bound = self._record.lifetime, self._record.bound
-        ready = relaxation.solved or relaxation.rounds > 5 * len(self._mesh)
-        return ready and not self._record.settled and lifetime - earlier < 0.05 * (bound - lifetime)
-
-    def _mix(self, relaxation: Relaxation) -> None:
-        """One round of local search from trees in use, and a new solution of the packing."""
-        packing, rng, count = self._packing, self._rng, len(self._mesh)
-        # The packing's prices jump about, so they are steadied by the relaxation's. A small price
-        # on every battery keeps the trees from wasting those that have none yet.
-        steady, thrift = rng.choice([0.0, 0.3, 0.6, 0.8]), rng.choice([1e-2, 1e-4]) / count
-        prices = steady * relaxation.duals.prices + (1 - steady) * packing.prices + thrift
-        self._search.set_prices(prices * packing.unit_load)
-        hints = relaxation.promising.between_nodes()
-        for _ in range(3):
-            check_deadline(self._deadline)
-            packing.add(
-                self._search.improve(rng.choice(packing.in_use), min(2 * count, 400), hints)
-            )
-        packing.solve()
+            # Trees are of little use while the prices are far off, so the bound goes first.
+            ready = relaxation.solved or relaxation.rounds > _MOST_ROUNDS
+            if record.settled or not (ready or relaxation.level or relaxation.rounds % 4 == 1):
+                continue
+            if (ready or relaxation.level) and record.lifetime < _FAR * record.bound:
+                self._supply.for_balance(relaxation, 8)
+            self._supply.for_the_packing(relaxation, 3)
+            self._packing.solve()
+            lifetimes += [record.lifetime] if ready else []
+            gap = record.bound - record.lifetime
+            if len(lifetimes) > patience and lifetimes[-1] - lifetimes[-1 - patience] < 0.05 * gap:
+                return
 
     def _price(self, relaxation: Relaxation, steady: float, branches: int) -> tuple[bool, bool]:
         """Look for the cheapest tree, in so many branches at most.

@@ -23,7 +23,9 @@ from emulator.oracle.solver.linear import LinearProgram
 _PROOF = "at the best node prices, the linear relaxation allows no cheaper tree"
 _NEW_BEAMS = 6
 """The most that a place gains in one round."""
-_SHORTLIST = 200
+_FIRST_BEAMS = 12
+"""Each place starts with those of its beams that cost least for each node inside."""
+_SHORTLIST = 100
 """The beams of each place that are priced in every round. The others have their turn less often."""
 _FULL_EVERY = 6
 _IDLE_ROUNDS = 6
@@ -44,8 +46,9 @@ class Relaxation:
 
     Attributes:
         duals: Those that gave the best bound.
-        promising: The beams of the last solution, and those that were nearly as good.
-        load: The largest load in the last solution.
+        thrifty: The beams that the program starts with.
+        used: The beams of the last solution.
+        level: Whether the last round left the load as it was.
         solved: Whether further rounds can gain nothing.
     """
 
@@ -55,10 +58,10 @@ class Relaxation:
         self.base_load = np.zeros(len(mesh))
         self.base_load[mesh.terminals] = (mesh.reception * packing.unit_load)[mesh.terminals]
         self.duals = Duals(packing.prices, [], np.zeros(0), np.zeros(beams.places))
-        self.solved, self.load, self.rounds = False, 0.0, 0
+        self.solved, self.level, self.rounds = False, False, 0
         self._least_load = self._record = 0.0
         self._shortlist = beams
-        self.promising = self._active = beams.only(np.arange(0))
+        self.used = self._active = beams.only(np.arange(0))
         self._keys: dict[tuple[int, bytes, float], None] = {}
         self._idle: dict[Cut, int] = {}
         self._fixed_rows = len(mesh) + beams.places
@@ -66,6 +69,8 @@ class Relaxation:
         self._program.add_rows(np.append(self.base_load, -beams.most_beams))
         self._program.add_columns(np.append(np.ones(len(mesh)), np.zeros(beams.places))[:, None], 1)
         self._add_beams(beams.of_nodes([cast for tree in packing.in_use for cast in tree]))
+        self.thrifty = beams.only(_lowest(beams, beams.power / beams.sizes(), _FIRST_BEAMS))
+        self._add_beams(self.thrifty)
         alone = [frozenset([terminal]) for terminal in mesh.terminals]
         self._add_cuts([*alone, frozenset(range(1, beams.places))])
 
@@ -74,12 +79,11 @@ class Relaxation:
         if vertex is None:
             self.solved = True
             return
-        self.load = vertex.objective
         cuts, active, shares = list(self._idle), self._active, vertex.values[1:]
         prices, rents, tolls = np.split(vertex.prices, [len(self.base_load), self._fixed_rows])
         duals = Duals(prices, [cuts[i] for i in np.flatnonzero(tolls)], tolls[tolls > 0], rents)
 
-        used = active.only(np.flatnonzero(shares > 1e-9))
+        self.used = used = active.only(np.flatnonzero(shares > 1e-9))
         weights = shares[shares > 1e-9]
         narrow = narrow_cuts(used.catalogue(used.power), weights, self._deadline)
         missed = [cut for cut in dict.fromkeys(narrow) if cut not in self._idle]
@@ -94,8 +98,8 @@ class Relaxation:
 
         reduced = self.costs(active, prices) + rents[active.sender] - self._worth(active, duals)
         order = np.argsort(np.where(shares > 0, -1.0, reduced), kind="stable")
-        self.promising = active.only(order[: 2 * len(used)])
-        if abs(vertex.objective - self._record) > 1e-6 * vertex.objective:
+        self.level = math.isclose(vertex.objective, self._record, rel_tol=1e-6)
+        if not self.level:
             self._record = vertex.objective  # On a plateau nothing is dropped, or it could cycle.
             self._drop(np.sort(order[len(used) + 6 * self.beams.places :]))
         self._add_cuts(missed)
@@ -123,8 +127,8 @@ class Relaxation:
         beams = self.beams if full else self._shortlist
         gain = self._worth(beams, duals) - duals.rents[beams.sender]
         reduced = self.costs(beams, duals.prices) - gain
-        # Between beams that are equally good, the one of less power is the better guess.
-        ranking = reduced + 1e-7 * self._record * beams.power / (beams.power.max() or 1.0)
+        # A node with no price yet would take the widest beams, which are soon of no use.
+        ranking = reduced + self.costs(beams, np.where(duals.prices, 0, 0.5 / len(duals.prices)))
         if full:
             self._bound(duals, gain, reduced)
             if len(beams) > 2 * _SHORTLIST * beams.places:

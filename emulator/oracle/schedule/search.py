@@ -12,9 +12,16 @@ from random import Random
 from emulator.oracle.energy.catalogue import Floats
 from emulator.oracle.schedule.mesh import Cast, Casts, Mesh, members
 
+Hints = Sequence[tuple[int, int]]
+"""Beams worth trying, each as a sender and the set that it covers."""
+
 _SENDERS = 14
 """How many of the cheapest links into a node are tried when it rejoins."""
 _NOBODY = -1
+_GRAFTS = 0.3
+"""The share of moves that switch a beam on."""
+_SLACK = 0.3
+"""A move is given up once it has lost this part of an average beam's cost more than it may."""
 _HEAT = 0.03
 """A move that loses this part of an average beam's cost is kept one time in e."""
 
@@ -40,24 +47,24 @@ class Search:
         """By node, the price of a unit of power."""
         self._price, self._senders = prices.tolist(), {}
 
-    def improve(self, tree: Casts, moves: int, hints: Sequence[tuple[int, int]]) -> Casts:
-        """The cheapest tree met in so many moves. `hints` are senders with sets to cover."""
+    def improve(self, tree: Casts, moves: int, hints: Hints) -> Casts:
+        """The cheapest tree met in so many moves."""
         count, rng = len(self._mesh), self._rng
         self._casts, self._parent, self._cost = [()] * count, [_NOBODY] * count, 0.0
         for cast in tree:
             self._swap(None, cast)
             for child in members(cast.children):
                 self._set_parent(child, cast.sender)
-        best, least, heat = self._casts.copy(), self._cost, _HEAT * self._cost / len(tree)
+        best, least, average = self._casts.copy(), self._cost, self._cost / len(tree)
         for _ in range(moves):
             before = self._casts.copy(), self._parent.copy(), self._cost
-            ceiling = self._cost + heat * rng.expovariate(1.0)
+            ceiling = self._cost + _HEAT * average * rng.expovariate(1.0)
             self._loose = []
-            if hints and rng.random() < 0.5:
+            if hints and rng.random() < _GRAFTS:
                 self._graft(*rng.choice(hints))
             else:
                 self._ruin()
-            if not self._mend(ceiling) or self._cost > ceiling:
+            if not self._mend(ceiling + _SLACK * average) or self._cost > ceiling:
                 self._casts, self._parent, self._cost = before
             elif self._cost < least:
                 best, least = self._casts.copy(), self._cost
@@ -86,8 +93,6 @@ class Search:
         if not cast or cast.power == math.inf or cast in self._casts[sender]:
             self._ruin()
             return
-        if not self._is_in(sender):
-            self._loose.append(sender)
         self._adopt(None, cast)
         if len(own := self._casts[sender]) > mesh.most_beams[sender]:
             self._cut_off(self._rng.choice(own[:-1]).children)
@@ -104,16 +109,19 @@ class Search:
             node = loose.pop(self._rng.randrange(len(loose)))
             if self._parent[node] != _NOBODY:
                 idle.append(node)
-            elif (self._is_wanted(node) or self._casts[node]) and not self._rejoin(node):
-                return False
-            if self._cost > 1.5 * ceiling:
+            elif (self._is_wanted(node) or self._casts[node]) and not self._rejoin(
+                node, ceiling - self._cost
+            ):
                 return False
         return False
 
-    def _rejoin(self, node: int) -> bool:
+    def _rejoin(self, node: int, least: float) -> bool:
+        """Give `node` the parent that adds least to the cost, if that is under `least`.
+
+        Now and then a parent is passed over, so that a move does not always mend alike.
+        """
         mesh, bit = self._mesh, 1 << node
-        options: list[tuple[float, int, Cast | None, Cast]] = []
-        least = math.inf
+        choice: tuple[Cast | None, Cast] | None = None
         for link, sender in self._cheapest_into(node):
             own, price = self._casts[sender], self._price[sender]
             best: tuple[float, Cast | None, Cast | None] = least, None, None
@@ -127,14 +135,10 @@ class Search:
                     if (extra := price * (new.power - old.power)) < best[0]:
                         best = extra, old, new
             if best[2] and not self._line(sender) & bit and self._rng.random() < 0.95:
-                least = best[0]
-                options.append((least, sender, best[1], best[2]))
-        if not options:
+                least, choice = best[0], (best[1], best[2])
+        if choice is None:
             return False
-        _, sender, replaced, cast = options[-1]
-        if not self._is_in(sender):
-            self._loose.append(sender)
-        self._adopt(replaced, cast)
+        self._adopt(*choice)
         return True
 
     def _entry(self, relay: int, child: int) -> float:
@@ -150,6 +154,8 @@ class Search:
         """Put `new` in the place of `old`, with every node inside it that the tree has."""
         mesh, sender = self._mesh, new.sender
         children = new.children
+        if not self._is_in(sender):
+            self._loose.append(sender)
         if others := mesh.heard(new) & ~children:
             for node in members(others & ~self._line(sender)):
                 if self._is_in(node):
