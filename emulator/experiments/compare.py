@@ -7,6 +7,7 @@ import msgspec
 from msgspec import Struct
 
 from emulator.errors import InputError
+from emulator.experiments.judge import model_notes
 from emulator.experiments.run import run
 from emulator.experiments.solve import solve
 from emulator.network.protocols import ProtocolSpec, load_protocol, protocol_name
@@ -119,8 +120,12 @@ def compare(
         except InputError as error:
             result = error
         optimum = solve_once(goal, "optimal", frozenset()) if goal in OBJECTIVES else None
-        rows.append(_filled(entry, scenario, result, optimum))
-    return Comparison(FORMAT, [row[0] for row in rows], list(scenario.notes), [r[1] for r in rows])
+        entry, seconds = _filled(entry, scenario, result, optimum)
+        if scenario.world.is_physical:  # Its optimum is not known.
+            entry = msgspec.structs.replace(entry, gap=None, gap_is_exact=False)
+        rows.append((entry, seconds))
+    notes = [*scenario.notes, *model_notes(scenario.world)]
+    return Comparison(FORMAT, [row[0] for row in rows], notes, [r[1] for r in rows])
 
 
 def _resolve(text: str, default: str) -> tuple[str, str]:

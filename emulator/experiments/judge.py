@@ -8,6 +8,7 @@ from emulator.oracle.objectives import Objective
 from emulator.oracle.problem import Problem
 from emulator.oracle.verify import verify
 from emulator.result import RunResult, Verdict, finite
+from emulator.scenario.world import World
 
 
 def judge(objective: Objective, problem: Problem) -> tuple[Verdict | None, list[str]]:
@@ -43,13 +44,18 @@ def judge(objective: Objective, problem: Problem) -> tuple[Verdict | None, list[
     return verdict, list(claim.notes)
 
 
-def within_its_model(result: RunResult) -> RunResult:
-    """The oracle knows the ideal channel alone, so it calls no tree optimal on another."""
-    if not (result.oracle and result.scenario.is_physical):
-        return result
+def model_notes(world: World) -> list[str]:
+    """What has to be said beside a central algorithm's figures."""
     note = (
         "The oracle models the ideal channel. Its figures are a yardstick here: they do not say"
         " what is best on the physical channel."
     )
+    return [note] * world.is_physical
+
+
+def within_its_model(result: RunResult) -> RunResult:
+    """The oracle knows the ideal channel alone, so it calls no tree optimal on another."""
+    if not (result.oracle and result.scenario.is_physical):
+        return result
     verdict = replace(result.oracle, optimal=False, models_channel=False)
-    return replace(result, oracle=verdict, notes=[*result.notes, note])
+    return replace(result, oracle=verdict, notes=[*result.notes, *model_notes(result.scenario)])

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from emulator.errors import require, whole_number
 from emulator.experiments.figures import deadline_after, tree_figures
+from emulator.experiments.judge import model_notes
 from emulator.oracle.claims import check_claim
 from emulator.oracle.objectives import find_objective
 from emulator.oracle.problem import Problem, Progress
@@ -90,7 +91,12 @@ def solve(
         value=finite(value),
         reasons=_reasons(problem, objective, solution.tree, claim.proved, assessment.unreached),
         violations=assessment.violations,
-        notes=[*scenario.notes, *range_advice(scenario), *claim.notes],
+        notes=[
+            *scenario.notes,
+            *range_advice(scenario),
+            *model_notes(scenario.world),
+            *claim.notes,
+        ],
         proved=claim.proved,
         bound=finite(claim.bound),
         proof=claim.proof,

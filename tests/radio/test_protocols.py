@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from emulator import generate, load_result, run, verify
+from emulator import compare, generate, load_result, run, solve, verify
 from emulator.network.events import Noted, Sent
 from emulator.radio.link_table import LinkTable
 from emulator.radio.shadowing import Shadowing
@@ -87,6 +87,14 @@ def test_the_oracle_calls_no_tree_optimal_on_a_channel_that_it_did_not_model():
     assert (verdict.optimal, verdict.models_channel, verdict.ratio) == (False, False, 1)
     assert "The oracle models the ideal channel" in result.notes[-1]
     assert result.channel.radiated_lifetime == pytest.approx(100 / (9 * (30 + 33) / 360))
+
+
+def test_solve_and_compare_say_that_they_know_the_ideal_channel_alone():
+    scenario = network([(0, 0), (3, 0)]).with_settings(channel="physical")
+    comparison = compare(scenario, ["mblm"], ["mblm"])
+    assert [entry.gap for entry in comparison.entries] == [0, None]
+    assert "models the ideal channel" in comparison.notes[-1]
+    assert comparison.notes == solve(scenario).notes
 
 
 def test_a_preset_gives_a_lifetime_in_hours():
