@@ -206,10 +206,12 @@ class TreeAgent(Agent):
             self.send(children, request)
         return await self.replies(children, reply)
 
-    async def replies(self, children: Iterable[str], kind: type[M]) -> dict[str, M]:
+    async def replies(
+        self, children: Iterable[str], kind: type[M], *, where: Callable[[M], bool] | None = None
+    ) -> dict[str, M]:
         """Like `collect`, but all must answer: if one is lost, the source starts over."""
         children = ids_of(children)
-        replies = await self.collect(kind, children)
+        replies = await self.collect(kind, children, where=where)
         if len(replies) < len(children):
             self._report_break(Broken(), self.id)
             await asyncio.get_running_loop().create_future()  # The next attempt cancels this.

@@ -54,6 +54,30 @@ _SENTENCES = {
     ("Receipt", "destinations", "height", "unsettled"): "{sender} returns a receipt to {to}",
     ("RollCall",): "{sender} asks {to} who has the packet",
     ("Present", "destinations"): "{sender} tells {to} who has the packet",
+    ("Reach", "limit", "depth"): "{sender} floods {to}",
+    ("Reached", "parent"): "{sender} tells {to} that the flood has reached it",
+    ("Spread", "limit", "refresh"): "{sender} tells {to} to spread the flood",
+    ("Echo", "lightest", "floor", "nodes", "destinations", "stranded", "visits"): (
+        "{sender} echoes the flood to {to}"
+    ),
+    ("Relieve", "trial", "token"): "{sender} tells {to} to repair the nodes over the cap",
+    ("Rescue", "trial", "token"): "{sender} tells {to} to bring in the stranded",
+    ("Evict", "trial", "token"): "{sender} evicts {to} from the draft",
+    ("Ask", "trial"): "{sender} asks {to} for a bid",
+    ("Bid", "price", "link"): "{sender} answers the auction of {to}",
+    ("Climb", "trial", "auction", "orphan"): "{sender} asks {to} if it is below {orphan}",
+    ("Climbed", "loop", "price", "depth", "hops"): "{sender} tells {to} if there would be a loop",
+    ("Adopt", "trial", "token", "price", "loop"): "{sender} takes the bid of {to}",
+    ("Leave", "trial", "token"): "{sender} leaves {to} in the draft",
+    ("Done", "token"): "{sender} returns the token to {to}",
+    ("Keep", "trial", "failed"): "{sender} tells {to} to make the draft the tree",
+    ("Kept", "weight", "node", "nodes", "destinations"): "{sender} tells {to}: {node} is heaviest",
+    ("LastCall",): "{sender} asks {to} if its branch is still alive",
+    ("Alive",): "{sender} tells {to} that its branch is alive",
+    ("Broken",): "{sender} reports a broken link to {to}",
+    ("Ack", "sequence", "boot", "refused"): "{sender} acknowledges a frame of {to}",
+    ("Probe",): "{sender} checks on {to}",
+    # `regrow` as stored traces may hold it.
     ("Walk", "token", "favoured"): "{sender} lends the token to {to}",
     ("Adopt", "token", "urgency"): "{sender} adopts {to} into the draft",
     ("Return", "token", "needed"): "{sender} returns the token to {to}",
@@ -61,11 +85,6 @@ _SENTENCES = {
     ("Evicted", "orphans"): "{sender} tells {to} who was in its branch",
     ("Keep", "orphans"): "{sender} tells {to} to make the draft the tree",
     ("Kept", "needed", "weight", "node"): "{sender} tells {to}: {node} is heaviest",
-    ("LastCall",): "{sender} asks {to} if its branch is still alive",
-    ("Alive",): "{sender} tells {to} that its branch is alive",
-    ("Broken",): "{sender} reports a broken link to {to}",
-    ("Ack", "sequence", "boot", "refused"): "{sender} acknowledges a frame of {to}",
-    ("Probe",): "{sender} checks on {to}",
 }
 
 

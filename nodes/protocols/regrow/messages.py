@@ -1,4 +1,8 @@
-"""The messages of `regrow`. One token is under way at a time, so nothing races."""
+"""The messages of `regrow`.
+
+None holds a list. Each is a few numbers and at most one id, so all that can grow in a frame is its
+list of addressees, who are neighbours of the sender.
+"""
 
 from typing import ClassVar, NamedTuple
 
@@ -8,91 +12,166 @@ UNBOUNDED = 1e300
 """Stands in for infinity, which JSON lacks."""
 
 
-class Orphan(NamedTuple):
-    """A node outside the draft.
+class Trial(NamedTuple):
+    """One try at a tree in which no node weighs more than `cap`."""
 
-    Attributes:
-        needed: Whether it is known to be a destination.
-        urgency: How often it has been left out. It is that much dearer to evict later.
-        link: The lightest link to it from a draft node that this walk has visited.
-        price: The least that such a node would have to evict to make room for it.
-    """
-
-    id: str
-    needed: bool
-    urgency: float = 1.0
-    link: float = UNBOUNDED
-    price: float = UNBOUNDED
+    number: int
+    cap: float
 
 
 class Token(NamedTuple):
-    """The state of a walk.
+    """The right to change the draft. There is one, so nothing races.
 
     Attributes:
-        cap: The weight that no draft node may exceed.
-        missing: How many destinations the draft lacks.
-        orphans: The nodes outside the draft. The others need no mention.
-        enlisted: The nodes that MBLM never reached, but that have been listed as orphans since.
-        shedding: The cap has just come down, so the walk must visit everybody.
-        stranger_link: The lightest link seen to a node that is not even enlisted.
-        floor: The largest weight that a destination has by reception alone.
-        spent: The transmissions of `regrow` so far, as near as the nodes can count.
+        left: The transmissions that the trial may still spend, as near as the nodes can count.
+        repair: The number of the repair that is under way, counted from 1 in each trial.
+        depth: How many nested requests are waiting for the token to come back.
+        failed: The repair was given up, and the token is on its way back to the source.
     """
 
-    cap: float
-    missing: int
-    orphans: tuple[Orphan, ...] = ()
-    enlisted: tuple[str, ...] = ()
-    shedding: bool = False
-    stranger_link: float = UNBOUNDED
-    floor: float = 0.0
-    spent: int = 0
+    left: int
+    repair: int = 0
+    depth: int = 0
+    failed: bool = False
+
+    def spend(self, transmissions: int) -> "Token":
+        return self._replace(left=self.left - transmissions)
 
 
 class _Regrowth(Message):
     phase: ClassVar[str] = "regrowth"
 
 
-class Walk(_Regrowth):
-    """Regrow your branch. First, if `favoured` is given, let its best bidder make room for it."""
+# The bound
+
+
+class Reach(_Regrowth):
+    """I can reach you within `limit`: be my child in the flood, `depth` hops from the source."""
+
+    limit: float
+    depth: int
+
+
+class Reached(_Regrowth):
+    """The flood has come to me from `parent`. The source has none."""
+
+    parent: str | None
+
+
+class Spread(_Regrowth):
+    """Carry the flood over every link out of your branch that weighs at most `limit`.
+
+    If `refresh`, also make sure of the remembered links that are a little heavier.
+    """
+
+    limit: float
+    refresh: bool = False
+
+
+class Echo(_Regrowth):
+    """My branch of the flood has spread all it may.
+
+    Attributes:
+        lightest: The lightest link out of it.
+        floor: The largest weight that one of its destinations has by reception alone.
+        stranded: How many of its destinations are outside the tree.
+        visits: How often its nodes have been asked to spread, in all rounds.
+    """
+
+    lightest: float
+    floor: float
+    nodes: int
+    destinations: int
+    stranded: int
+    visits: int
+
+
+# Errands, which carry the token
+
+
+class Errand(_Regrowth):
+    """The base of the requests that lend the token. `Done` brings it back."""
+
+    trial: Trial
+    token: Token
+
+
+class Relieve(Errand):
+    """Repair every node of your branch of the tree that is over the cap."""
+
+
+class Rescue(Errand):
+    """Find a parent for every stranded destination in your branch of the flood."""
+
+
+class Evict(Errand):
+    """I have no room for you: find another parent."""
+
+
+class Adopt(Errand):
+    """I take your bid. Evicting me costs `price`. If `loop`, you are below me: find a way out."""
+
+    price: int
+    loop: bool
+
+
+class Leave(Errand):
+    """I am not your child any more."""
+
+
+class Done(_Regrowth):
+    """The errand is over, with all that followed from it."""
 
     token: Token
-    favoured: str | None = None
 
 
-class Adopt(_Regrowth):
-    """Be my child in the draft, and regrow from there."""
-
-    token: Token
-    urgency: float
+# The auction
 
 
-class Return(_Regrowth):
-    """The token comes back. `needed`: my branch has a destination. None declines an adoption."""
+class Ask(_Regrowth):
+    """What would it cost you to adopt me?"""
 
-    token: Token
-    needed: bool | None
-
-
-class Evict(_Regrowth):
-    """Your whole branch is out of the draft."""
+    trial: Trial
 
 
-class Evicted(_Regrowth):
-    """These were in my branch."""
+class Bid(_Regrowth):
+    """I would pay `price`. None refuses: with no other child I would weigh `link`, over the cap."""
 
-    orphans: tuple[Orphan, ...]
+    price: int | None
+    link: float | None = None
+
+
+class Climb(_Regrowth):
+    """Is `orphan` above you in the draft? `auction` tells one of its auctions from another."""
+
+    trial: int
+    auction: int
+    orphan: str
+
+
+class Climbed(_Regrowth):
+    """Whether it is, my price and my depth in the flood, and how many more nodes were asked."""
+
+    loop: bool
+    price: int
+    depth: int
+    hops: int = 0
+
+
+# The end of a trial
 
 
 class Keep(_Regrowth):
-    """The draft reaches every destination: prune it and make it the tree. These are not in it."""
+    """Make the draft the tree, without the repair `failed`, if one did."""
 
-    orphans: tuple[str, ...]
+    trial: int
+    failed: int | None
 
 
 class Kept(_Regrowth):
-    """Whether my branch stays in the tree, and if so its heaviest node."""
+    """The heaviest node of my branch, and the branch's counts."""
 
-    needed: bool
     weight: float
     node: str
+    nodes: int
+    destinations: int

@@ -1,34 +1,33 @@
-"""The source's part in `regrow`: choose the caps, pick among the bids, and stop.
+"""The source's part in `regrow`: find the bound, choose the caps, and stop.
 
-It bisects between the weight of its tree and the last cap at which it gave up, and comes back with
-more patience when the two meet.
-
-It also keeps a proved bound. When a walk has visited the whole draft and a destination is still
-outside, every tree must use a link out of the draft, so none is lighter than the lightest such
-link. These cuts lead up to omega_0. A tree that meets the bound is optimal, and the source knows.
+Each trial's cap is a step below the weight of the tree. A failure halves the step. When it has
+become too small to matter, the source starts again with a long step and more patience. It stops
+when the tree meets the bound, and so is optimal, or when the effort is spent.
 """
 
-import math
 from typing import Any, ClassVar
 
 from nodes.notes import Bottleneck, Round
-from nodes.protocols.regrow.messages import UNBOUNDED, Keep, Orphan, Token, Walk
-from nodes.protocols.regrow.room import CAP_TOLERANCE
-from nodes.protocols.regrow.walk import Walker
+from nodes.protocols.regrow.calls import ROUND_TRIP
+from nodes.protocols.regrow.messages import UNBOUNDED, Keep, Relieve, Rescue, Token, Trial
+from nodes.protocols.regrow.trial import Trier
 
-_FIRST_CAP = 0.6
-"""As a share of EMBLM's weight. A bold start finds the cut at omega_0 soon."""
-_FIRST_PATIENCE = 10
-"""Walks under one cap before giving it up."""
+_LONGEST_STEP, _SHORTEST_STEP = 0.15, 0.005
+"""As shares of the tree's weight."""
+_FIRST_PATIENCE = 20
+"""The transmissions a node that one trial may spend."""
+_LEAST_FOR_FLOOD = 30
+"""A smaller effort is better spent on repairs alone, unless somebody is stranded."""
+_ROUNDING = 1 + 1e-9
 
 
-class Regrow(Walker):
-    """EMBLM, then local regrowth under a falling cap. It always holds a valid tree.
+class Regrow(Trier):
+    """EMBLM, then local repairs under a falling cap. It always holds a valid tree.
 
     The option `effort` is about how many transmissions a node it may spend after EMBLM.
     """
 
-    options: ClassVar[dict[str, Any]] = {"effort": 120.0}
+    options: ClassVar[dict[str, Any]] = {"effort": 200.0}
 
     async def build(self) -> None:
         await super().build()
@@ -36,79 +35,62 @@ class Regrow(Walker):
             await self._regrow()
 
     async def _regrow(self) -> None:
-        report = self._report()
-        self._size, self._budget = report.nodes, self.options["effort"] * report.nodes
-        self._token = Token(UNBOUNDED, len(self.profile.destinations) - report.destinations)
-        self._best, self._bound = self._heaviest().weight, 0.0
-        complete = await self._rescue()
+        report, wanted = self._report(), len(self.profile.destinations)
+        self._size = max(report.nodes, wanted + 1)
+        self._left = int(min(self.options["effort"], 1e9) * self._size)
+        self._served, self._trials = report.destinations, 0
+        self._best = self._heaviest().weight
+        bound = await self._bound_and_rescue()
 
-        cap, patience = self._best * _FIRST_CAP, _FIRST_PATIENCE
-        given_up = cap * _FIRST_CAP
-        while self._token.spent < self._budget and not self._is_optimal():
-            if await self._try(cap, patience):
-                await self._keep_draft()
-                if given_up >= self._best * 0.999:
-                    given_up = self._best * _FIRST_CAP**2
-            elif self._bound > cap * CAP_TOLERANCE:
-                cap = given_up = self._bound
-                continue
-            else:
-                given_up = cap
-            given_up = max(given_up, self._bound)
-            if self._best < given_up * 1.01:
-                given_up, patience = max(self._bound, self._best * 0.9), patience * 2
-                cap = self._best * (1 - 1e-6)
-            else:
-                cap = math.sqrt(given_up) * math.sqrt(self._best)
-        # On a faulty channel a link may have gone unseen, and then a cut proves nothing.
-        certain = complete and not self.settings.reliable
-        self.details["optimal_on_two_way_links"] = certain and self._is_optimal()
+        step, patience = _LONGEST_STEP, _FIRST_PATIENCE
+        while self._left > 0 and self._best > bound * _ROUNDING:
+            cap = max(bound, self._best * (1 - step))
+            if not await self._try(Relieve, cap, patience):
+                step = min(step, 1 - cap / self._best) / 2
+            if step < _SHORTEST_STEP:
+                step, patience = _LONGEST_STEP, patience * 3 // 2
 
-    def _is_optimal(self) -> bool:
-        return self._best <= self._bound * (1 + 1e-9)
+        # On a faulty channel a link may have gone unseen, and then the flood proves nothing.
+        certain = self._served == wanted and not self.settings.reliable
+        self.details["optimal_on_two_way_links"] = certain and self._best <= bound * _ROUNDING
 
-    async def _rescue(self) -> bool:
-        """Try, with no cap, for the destinations that MBLM stranded. Returns whether all are in."""
-        stranded = self._token.missing
-        if not stranded:
-            return True
-        if await self._try(UNBOUNDED / 2, _FIRST_PATIENCE):
-            await self._keep_draft()
-            return True
-        self._token, self._bound = self._token._replace(missing=self._token.missing - stranded), 0.0
-        return False
-
-    async def _try(self, cap: float, patience: int) -> bool:
-        """Walk until the draft is complete under `cap`, or the cap is disproved or given up."""
-        favoured = None
-        for _ in range(patience):
-            if self._token.spent >= self._budget:
+    async def _bound_and_rescue(self) -> float:
+        """Bring in the destinations that MBLM stranded, and return a bound on the weight."""
+        own_link = self._lightest_own_link()
+        is_complete = self._served == len(self.profile.destinations)
+        if self._left <= 0 or (is_complete and self._best <= own_link * _ROUNDING):
+            return own_link
+        if is_complete and self._left < _LEAST_FOR_FLOOD * self._size:
+            return own_link
+        self.publish(Round("regrowth"))
+        bound, in_range = await self._find_bound(self._best if is_complete else UNBOUNDED)
+        self._left -= self._flood_cost()
+        while self._served < in_range:
+            if await self._try(Rescue, UNBOUNDED / 2, _FIRST_PATIENCE) or self._left <= 0:
                 break
-            self.publish(Round("regrowth", cap if cap < UNBOUNDED / 2 else None))
-            left_out = favoured is not None
-            token = self._token._replace(
-                cap=cap,
-                shedding=cap < self._token.cap,
-                stranger_link=UNBOUNDED,
-                orphans=tuple(
-                    Orphan(o.id, o.needed, o.urgency + left_out) for o in self._token.orphans
-                ),
-            )
-            self._token = token = (await self._walk(Walk(token, favoured))).token
-            self._bound = max(self._bound, token.floor)
-            if token.missing <= 0:
-                return True
-            favoured = None
-            if not token.shedding:  # Otherwise some orphans came too late for the early nodes.
-                cut = min([token.stranger_link, *(orphan.link for orphan in token.orphans)])
-                self._bound = max(self._bound, cut)
-                if self._bound > cap * CAP_TOLERANCE:
-                    break
-                favoured = min(token.orphans, key=lambda orphan: orphan.price).id
-        return False
+        return max(bound, own_link) if self._served >= in_range else own_link
 
-    async def _keep_draft(self) -> None:
-        token = self._token
-        kept = await self._keep(Keep(tuple(orphan.id for orphan in token.orphans)))
-        self._token, self._best = token._replace(spent=token.spent + 2 * self._size), kept.weight
-        self.publish(Bottleneck(kept.node, kept.weight))
+    def _lightest_own_link(self) -> float:
+        """A bound that costs no message: the source must have a child."""
+        powers = [self.radio.link_power(node) for node in self.neighbours]
+        return self.current_profile.weight(min(powers)) if self.children and powers else 0.0
+
+    async def _try(self, errand: type[Relieve | Rescue], cap: float, patience: int) -> bool:
+        """Run one trial and keep what it gained. Returns whether every repair succeeded."""
+        self._trials += 1
+        self.publish(Round("regrowth", cap if errand is Relieve else None))
+        allowance = patience * self._size
+        if errand is Relieve:
+            allowance = min(allowance, self._left)
+        begin = self._answerers[errand]
+        token = (
+            await begin(self, errand(Trial(self._trials, cap), Token(allowance)), self.id)
+        ).token
+        self._left -= max(1, allowance - token.left)
+        if token.repair > token.failed:
+            failed = token.repair if token.failed else None
+            kept = await self._keep(Keep(self._trials, failed), self.id)
+            self._left -= ROUND_TRIP * kept.nodes
+            self._best, self._served = kept.weight, kept.destinations
+            self.publish(Bottleneck(kept.node, kept.weight))
+        return not token.failed
