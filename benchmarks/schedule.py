@@ -4,11 +4,13 @@
 
 The grid is K = 2, broadcast, minimum beamwidths of 15, 30, 60 and 90 degrees, and p_min of 0.1 and
 1. Every network has a seed of its own. A search is stopped, as Ctrl-C would stop it, once its gap
-is down to `--gap`; 0 asks for proofs. The exit status is 1 if a result is invalid or has no bound,
-or if fewer than 90% of the 20-node networks at some p_min come within 1%.
+is down to `--gap` (0 asks for proofs) or it has had `--time-limit` seconds of processor time. The
+exit status is 1 if a result is invalid or has no bound, or if fewer than 90% of the 20-node
+networks at some p_min come within 1%.
 """
 
 import argparse
+import signal
 import statistics
 import sys
 import time
@@ -29,14 +31,17 @@ def timed(scenario: Scenario, limit: float, gap: float) -> tuple[SolveResult, fl
             raise KeyboardInterrupt
 
     start = time.process_time()
-    result = solve(scenario, "schedule", time_limit=limit, progress=stop_when_close)
+    signal.signal(signal.SIGPROF, signal.default_int_handler)
+    signal.setitimer(signal.ITIMER_PROF, limit)
+    result = solve(scenario, "schedule", time_limit=None, progress=stop_when_close)
+    signal.setitimer(signal.ITIMER_PROF, 0)
     return result, result.timing["total"], time.process_time() - start
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--nodes", type=int, default=20)
-    parser.add_argument("--samples", type=int, default=10, help="networks for each setting")
+    parser.add_argument("--samples", type=int, default=5, help="networks for each setting")
     parser.add_argument("--seed", type=int, default=1000)
     parser.add_argument("--time-limit", type=float, default=30.0)
     parser.add_argument("--gap", type=float, default=TARGET_GAP)

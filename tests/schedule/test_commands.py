@@ -3,9 +3,12 @@
 import json
 
 import pytest
+from msgspec.structs import replace
 
-from emulator import load_result
+from emulator import generate, load_result
+from emulator.scenario.generate import PAPER_RADIO
 from tests.command import beamcast
+from tests.schedule.every_tree import best_schedule
 
 
 @pytest.fixture
@@ -46,3 +49,13 @@ def test_compare_holds_a_schedule_against_schedules_and_a_tree_against_trees(dia
     outcome = beamcast("compare", diamond, "--algorithms", "schedule,optimal", "--json")
     rows = [(e["lifetime"], e["gap"], e["gap_is_exact"]) for e in outcome.json["entries"]]
     assert rows == [(pytest.approx(80), 0, True), (50, 0, True)]
+
+
+def test_a_study_measures_the_whole_schedule(tmp_path):
+    grid = ["--algorithms", "schedule", "--nodes", 6, "--p-min", 0.1, "--seeds", 1, "--workers", 1]
+    assert beamcast("study", *grid, "--plots", "none", "-o", tmp_path / "study").status == 0
+    (row,) = map(json.loads, (tmp_path / "study/rows.jsonl").read_text().splitlines())
+    values = row["values"]
+    scenario = generate(6, seed=values["network_seed"], radio=replace(PAPER_RADIO, p_min=0.1))
+    assert values["lifetime"] == pytest.approx(best_schedule(scenario)) == values["bound"]
+    assert values["lifetime"] > values["details.single_tree"]

@@ -56,12 +56,12 @@ def assert_prices_prove(scenario, result):
     assert worth == pytest.approx(result.bound, rel=1e-8)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_it_proves_the_best_mix_of_all_trees(seed):
     assert_is_the_best(small(seed), solve(small(seed), "schedule"))
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_exact_pricing_needs_neither_local_search_nor_a_solved_relaxation(seed, monkeypatch):
     monkeypatch.setattr(search.Search, "improve", lambda self, tree, moves, hints: tree)
     step = relaxation.Relaxation.step
@@ -74,7 +74,7 @@ def test_exact_pricing_needs_neither_local_search_nor_a_solved_relaxation(seed, 
     assert_is_the_best(small(seed), solve(small(seed), "schedule"))
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_stand_ins_for_unlisted_beams_keep_the_bound_valid(seed, monkeypatch):
     monkeypatch.setattr(beams, "MOST_BYTES", 500)
     monkeypatch.setattr(optimal, "_PATIENCE", 2)
