@@ -94,12 +94,12 @@ def _tree_headline(result: Result) -> str:
 
 
 def _tree_rows(result: Result) -> Iterator[Row]:
-    if isinstance(result, SolveResult) and len(result.schedule) > 1:
-        yield "Lifetime", f"{number(result.lifetime)} over {len(result.schedule)} trees", "bold"
+    hours = f" s, or {number(result.lifetime_hours)} hours" if result.lifetime_hours else ""
+    if isinstance(result, SolveResult) and (trees := len(result.schedule)) > 1:
+        yield "Lifetime", f"{number(result.lifetime)}{hours} over {trees} trees", "bold"
     elif result.tree.parent or not result.unreached:
         partial = " (of the partial tree)" if result.unreached else ""
         if result.scenario.links is None:
-            hours = f" s, or {number(result.lifetime_hours)} hours" if result.lifetime_hours else ""
             yield "Lifetime", number(result.lifetime) + hours + partial, "bold"
             if result.bottleneck is not None:
                 yield "Bottleneck", result.bottleneck
