@@ -20,7 +20,9 @@ from nodes.antenna.radio import Beam
 
 FORMAT = 1
 
-Ending = Literal["finished", "deadlock", "source-crashed", "event-budget", "drained", "endless"]
+Ending = Literal[
+    "finished", "deadlock", "missed-beam", "source-crashed", "event-budget", "drained", "endless"
+]
 RunKind = Literal["tree", "outputs"]
 Reason = Literal[
     "out-of-range", "one-way", "weak", "stranded", "crashed", "cut-off", "no-tree", "timeout"

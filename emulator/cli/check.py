@@ -7,41 +7,66 @@ from typer import Argument, Exit, Option
 
 from emulator.cli.flags import Json, Seed, Settings, parse_settings
 from emulator.cli.output import prints_aside, show_notes, write
+from emulator.errors import InputError
 
 _FAULTS = """Only these, from: perfect, jitter, reordering, loss, bad-links, crash, restart,
-source-crash, partition, position-error, collisions."""
+source-crash, partition, position-error, collisions, stagger, drift, freeze, motion, stream,
+stream-faults, stream-motion."""
+_HOLDS = "On 3 and 4 nodes, try every order that holds back up to N frames, however long it takes."
 
 
 def check(
-    protocol: Annotated[str, Argument(metavar="NAME|FILE.py", help="The protocol to test.")],
+    name: Annotated[
+        str | None, Argument(metavar="NAME|FILE.py", help="The protocol to test.")
+    ] = None,
     *,
-    cases: Annotated[int, Option(metavar="N", help="How many runs to try.")] = 220,
+    protocol: Annotated[
+        str | None, Option(metavar="NAME|FILE.py", help="The same, as `run` takes it.")
+    ] = None,
+    against: Annotated[
+        str | None,
+        Option(
+            metavar="NAME|FILE.py", help="Fail if clearly worse than this protocol or algorithm."
+        ),
+    ] = None,
+    cases: Annotated[int, Option(metavar="N", help="How many networks to try.")] = 220,
     nodes: Annotated[int, Option(metavar="N", help="The size of the largest network.")] = 24,
     faults: Annotated[str | None, Option(metavar="NAME,NAME", help=_FAULTS)] = None,
+    orders: Annotated[
+        int, Option(metavar="N", help="The most orders of arrival to sample for a case.")
+    ] = 12,
+    holds: Annotated[int | None, Option(metavar="N", help=_HOLDS)] = None,
     seed: Seed = 0,
     settings: Settings = None,
     workers: Annotated[int | None, Option(metavar="N", help="Processes (all cores).")] = None,
     save: Annotated[Path, Option(metavar="FOLDER", help="For a failing scenario.")] = Path(),
     as_json: Json = False,
 ) -> None:
-    """Test a protocol over many seeds, layouts and faults."""
+    """Test a protocol over many layouts, faults and orders of arrival."""
     from rich.progress import Progress
 
     from emulator.experiments.check import check
-    from emulator.experiments.check.report import account
+    from emulator.experiments.check.failure import account
     from emulator.experiments.study.dispatch import cores
     from emulator.views.check import check_summary
     from emulator.views.text import console, printable, show
 
+    if name and protocol and name != protocol:
+        raise InputError(f"check takes one protocol, but got {name} and --protocol {protocol}")
+    if not (subject := name or protocol):
+        raise InputError("give the protocol to test, as in `beamcast check emblm`")
     errors = console(stderr=True)
     bar = Progress(console=errors, transient=True, disable=not errors.is_terminal)
     with prints_aside(as_json), bar:
         task = bar.add_task("Checking", total=cases)
         report = check(
-            protocol,
+            subject,
             cases=cases,
             most_nodes=nodes,
             schedules=None if faults is None else faults.split(","),
+            orders=orders,
+            holds=holds,
+            against=against,
             seed=seed,
             options=parse_settings(settings),
             workers=cores() if workers is None else workers,

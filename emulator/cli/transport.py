@@ -76,19 +76,25 @@ class TransportFlags:
         float | None,
         Option(metavar="SECONDS", help="How long to wait for a broker or process. Default: 60."),
     ] = None
+    order: Annotated[
+        Path | None, Option(metavar="FILE", help="An order of arrivals that `check` saved.")
+    ] = None
 
     def choose(self) -> "Transport | None":
         """None for the virtual clock in this process."""
         given = {
             name: value
             for name, value in vars(self).items()
-            if name != "transport" and value is not None and value is not False
+            if name not in ("transport", "order") and value is not None and value is not False
         }
         if self.transport == "sim":
             _refuse(list(given), "--transport mqtt")
-            return None
+            from emulator.network.holds import Replayed, load_order
+
+            return Replayed(load_order(self.order)) if self.order else None
         if self.transport != "mqtt":
             raise InputError(unknown("transport", self.transport, ["sim", "mqtt"]))
+        _refuse(["order"] if self.order else [], "--transport sim")
         from emulator.network.mqtt.address import Broker
         from emulator.network.mqtt.transport import Mqtt
 

@@ -83,7 +83,7 @@ def compare(
     protocols = [protocols] if isinstance(protocols, str) else protocols
     if not (algorithms or protocols):
         raise InputError("there is nothing to compare: give algorithms or protocols")
-    contestants = [_resolve(name, objective) for name in algorithms]
+    contestants = [find_algorithm(name, objective) for name in algorithms]
     objectives = [load_protocol(spec).objective for spec in protocols]
     limits = {"max_hops": max_hops, "max_delay": max_delay}
     solved: dict[tuple[str, str, frozenset[str]], SolveResult | InputError] = {}
@@ -128,7 +128,8 @@ def compare(
     return Comparison(FORMAT, [row[0] for row in rows], notes, [r[1] for r in rows])
 
 
-def _resolve(text: str, default: str) -> tuple[str, str]:
+def find_algorithm(text: str, default: str) -> tuple[str, str]:
+    """The objective and the name of NAME or OBJECTIVE:NAME, preferring the `default` objective."""
     goal, _, name = text.rpartition(":")
     if not goal:
         homes = [

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from emulator.radio.shadowing import Keys, node_keys, pair_uniform
 from emulator.radio.units import Floats
+from emulator.scenario.faults import Faults
 
 SHORTEST_DELAY = 0.001
 """Each link has a fixed delay, from this to twice this, the same in both directions."""
@@ -11,6 +12,12 @@ LONGEST_HOLD = 0.005
 """The most that a reordered frame, or the second copy of a duplicated one, is held back."""
 SLOT = 0.0001
 """The airtime of every frame in the collision model."""
+
+
+def longest_delay(faults: Faults) -> float:
+    """The most that a frame takes under these faults, its airtime aside. Nodes are told this."""
+    held = LONGEST_HOLD * (bool(faults.reorder) + bool(faults.duplicate))
+    return 2 * SHORTEST_DELAY + faults.jitter + held
 
 
 def link_keys(seed: int, ids: Iterable[str]) -> Keys:

@@ -5,7 +5,7 @@ import math
 from msgspec.structs import replace
 
 from emulator.network.fragments import CONTROL_FRAME, frame_sizes
-from emulator.network.latency import LONGEST_HOLD, SHORTEST_DELAY, SLOT
+from emulator.network.latency import SLOT, longest_delay
 from emulator.scenario.model import Scenario
 from emulator.scenario.motion import itineraries
 from nodes.profile import LinkSettings, Profile
@@ -28,8 +28,7 @@ def link_settings(scenario: Scenario, *, reliable: bool = False) -> LinkSettings
     faults, world = scenario.faults, scenario.world
     pieces = len(frame_sizes(CONTROL_FRAME, world.mtu))
     slot = SLOT * pieces * faults.collisions
-    held = LONGEST_HOLD * (bool(faults.reorder) + bool(faults.duplicate))
-    hop_time = 2 * SHORTEST_DELAY + faults.jitter + held + slot
+    hop_time = longest_delay(faults) + slot
     late = faults.stagger or faults.freezes or world.mobility
     plans = itineraries(scenario.nodes, world, 0).values()
     settings = LinkSettings(

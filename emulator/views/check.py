@@ -1,26 +1,85 @@
 """The report of `check`."""
 
+from collections.abc import Iterator
+
 from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from emulator.experiments.check.quality import Quality
 from emulator.experiments.check.report import CheckReport
-from emulator.views.text import printable, share
+from emulator.experiments.check.search import Coverage
+from emulator.views.text import Row, printable, share
 
 
 def check_summary(report: CheckReport) -> RenderableType:
-    """The verdict, and what the cases that passed cost."""
+    """The verdict and, after a pass, what was tried, what it cost and how good the trees were."""
     name = printable(report.protocol)
     if report.failure:
         return Text(f"{name} failed, after {report.cases} cases that passed.", "bold red")
+    facts = Table.grid(padding=(0, 2))
+    facts.add_column(style="cyan", no_wrap=True)
+    facts.add_column(overflow="fold")
+    for label, text, *style in _rows(report):
+        facts.add_row(label, Text(printable(text), *style))
+    title = f"{name} passed {report.cases} cases: {', '.join(report.properties)}."
+    return Group(Text(title, "bold green"), "", _costs(report), "", facts)
+
+
+def _costs(report: CheckReport) -> Table:
+    has_reach = any(cost.reached is not None for cost in report.costs.values())
     table = Table(box=None, pad_edge=False, header_style="cyan")
     table.add_column("Faults")
-    for heading in ("Cases", "Transmissions a node", "Reached, of those in range"):
+    for heading in ["Cases", "Orders", "Transmissions a node"]:
         table.add_column(heading, justify="right")
+    if has_reach:
+        table.add_column("Reached, of those in range", justify="right")
     for schedule, cost in report.costs.items():
-        reached = "-" if cost.reached is None else share(cost.reached)
-        table.add_row(schedule, str(cost.cases), f"{cost.transmissions_per_node:.1f}", reached)
-    title = (
-        f"{name} passed {report.cases} cases: termination, validity, reach, locality, determinism."
-    )
-    return Group(Text(title, "bold green"), "", table)
+        cells = [schedule, str(cost.cases), str(cost.orders), f"{cost.transmissions_per_node:.1f}"]
+        table.add_row(*cells, *["-" if cost.reached is None else share(cost.reached)] * has_reach)
+    return table
+
+
+def _rows(report: CheckReport) -> Iterator[Row]:
+    for nodes in sorted({search.nodes for search in report.exhaustive}):
+        yield f"{nodes} nodes", _coverage([s for s in report.exhaustive if s.nodes == nodes])
+    for claim, cases in report.sometimes.items():
+        yield "Sometimes", f"{claim}, in {cases} cases"
+    if report.quality:
+        yield from _quality(report.quality)
+
+
+def _coverage(searches: list[Coverage]) -> str:
+    holds = min((search.holds for search in searches if search.holds is not None), default=None)
+    tried = f"{sum(search.orders for search in searches):,} orders on {len(searches)} networks"
+    if holds is None:
+        return f"{tried}, which is every order"
+    if holds == 0:
+        return f"{tried}, but not every one that holds back a frame; --holds 1 tries those"
+    return f"{tried}, with every one that holds back up to {holds} frame{'s' * (holds > 1)}"
+
+
+def _quality(quality: Quality) -> Iterator[Row]:
+    lives = quality.objective == "lifetime"
+
+    def words(ratio: float) -> str:
+        return f"{share(ratio)} of" if lives else f"{1 / ratio - 1:.1%} above"
+
+    if quality.of_optimum and quality.worst:
+        yield (
+            "Lifetime" if lives else "Total power",
+            f"{words(quality.of_optimum)} the proved optimum on average, and at worst"
+            f" {words(quality.worst)} it, in {quality.proved} cases",
+            "bold",
+        )
+    if (against := quality.against) and against.ratio:
+        times = against.ratio if lives else 1 / against.ratio
+        yield (
+            "Against",
+            f"{times:.3f} times the {'lifetime' if lives else 'power'} of {against.name}: better in"
+            f" {against.better} cases, and worse in {against.worse}",
+        )
+    for warning in quality.warnings:
+        yield "Warning", warning, "yellow"
+    if quality.warnings:
+        yield "", f"Pruning and shrinking would save {quality.waste:.1%} of the power.", "yellow"

@@ -29,6 +29,7 @@ OUTSIDE = Links(None, (), ())
 
 _WEIGHT_NAMES = {"construction": "w_min", "improvement": "weight to beat", "regrowth": "cap"}
 _STOPS: dict[Ending, str] = {
+    "missed-beam": "The data packet missed a child that is outside its parent's beams",
     "deadlock": "Deadlock: nothing moves, and the source is not done",
     "source-crashed": "The run ends, since the source is down",
     "event-budget": "The run is stopped at its event budget",

@@ -26,6 +26,7 @@ from emulator.views.text import Row, number, printable, share
 _ENDINGS: dict[Ending, str] = {
     "finished": "the source finished",
     "deadlock": "deadlock: the network fell idle before the source finished",
+    "missed-beam": "the data packet missed a child that is outside its parent's beams",
     "source-crashed": "the source crashed",
     "event-budget": "stopped at the event budget before the source finished",
     "drained": "a battery was empty before the stream could begin",

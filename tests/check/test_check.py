@@ -7,6 +7,7 @@ import pytest
 
 from emulator import InputError, ProtocolError, check, generate, run
 from emulator.experiments.check import trial
+from emulator.experiments.check.schedules import SCHEDULES
 from nodes import MBLM, TreeAgent
 from nodes.protocols import PROTOCOLS
 from tests.command import beamcast
@@ -19,9 +20,9 @@ EXAMPLES = ROOT / "examples"
     "protocol", [*PROTOCOLS, EXAMPLES / "flooding.py", EXAMPLES / "spare_the_weak.py"]
 )
 def test_every_shipped_protocol_passes(protocol):
-    report = check(protocol, cases=55, most_nodes=10)
+    report = check(protocol, cases=len(SCHEDULES), most_nodes=9, orders=2)
     report.assert_passed()
-    assert (report.cases, report.notes) == (55, [])
+    assert (list(report.costs), report.notes) == (list(SCHEDULES), [])
 
 
 def test_the_race_is_found_shrunk_saved_and_replayed(tmp_path):

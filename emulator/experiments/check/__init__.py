@@ -1,20 +1,28 @@
-"""Test a protocol over many seeds, layouts and faults, and shrink the first failure."""
+"""Test a protocol over many layouts, faults and orders of arrival, and shrink the first failure."""
 
+from collections import Counter
 from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import closing, suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from emulator.errors import InputError, unknown
-from emulator.experiments.check.cases import SCHEDULES, Case, plan
+from emulator.errors import InputError, listed, unknown, whole_number
+from emulator.experiments.check import quality
+from emulator.experiments.check.agenda import Extent, Outcome, Rating, Sampling, Work, agenda, do
+from emulator.experiments.check.failure import Failure, describe
 from emulator.experiments.check.pool import CannotTravel, Pool
-from emulator.experiments.check.report import FORMAT, CheckReport, costs, describe
+from emulator.experiments.check.report import FORMAT, CheckReport, costs
+from emulator.experiments.check.schedules import SCHEDULES
+from emulator.experiments.check.search import Coverage
 from emulator.experiments.check.second_process import confirmed, depends_on_hash_order
 from emulator.experiments.check.shrink import shrink
-from emulator.experiments.check.trial import Subject, Trial, examine
+from emulator.experiments.check.trial import Subject, Trial
+from emulator.experiments.check.verdicts import Property, copes_with, examiner_for
 from emulator.experiments.sandbox import NoAnswer
-from emulator.network.protocols import ProtocolSpec, load_protocol, protocol_name
+from emulator.network.protocols import ProtocolSpec, protocol_name
+from nodes.agent import Agent
+from nodes.peer import Peer
 
 _HASH_ORDER_CASES = 24
 
@@ -25,20 +33,28 @@ def check(
     cases: int = 220,
     most_nodes: int = 24,
     schedules: Sequence[str] | None = None,
+    orders: int = 12,
+    holds: int | None = None,
+    against: ProtocolSpec | None = None,
     seed: int = 0,
     options: Mapping[str, Any] | None = None,
     workers: int = 1,
     save: str | PathLike[str] | None = None,
     progress: Callable[[int], None] | None = None,
 ) -> CheckReport:
-    """Check termination, validity, reach, locality and determinism.
+    """Look for a run that breaks one of the properties in docs/check.md, and rate the trees.
 
     In a test: `check(MyProtocol).assert_passed()`.
 
     Args:
-        schedules: The kinds of fault to try, from `SCHEDULES`. The default is all.
+        schedules: The kinds of fault to try, from `SCHEDULES`. The default is all that the protocol
+            is meant to cope with.
+        orders: The most orders of arrival to sample for one case. With 0, none is searched.
+        holds: On the tiny networks, try every order that holds back up to so many frames. The
+            default tries three orders on each for every four cases, fewest holds first.
+        against: A protocol or a central algorithm. To do clearly worse than it is a failure.
         workers: Processes to use. The report does not depend on their number.
-        save: A folder for the scenario of a failure.
+        save: A folder for the scenario and the order of a failure.
         progress: Called with the number of cases done.
 
     Raises:
@@ -48,60 +64,130 @@ def check(
     for name, value, least in [
         ("cases", cases, 1),
         ("nodes", most_nodes, 2),
+        ("orders", orders, 0),
+        ("holds", holds or 0, 0),
         ("workers", workers, 1),
     ]:
-        if value < least:
+        if whole_number(f"the number of {name}", value) < least:
             raise InputError(f"the number of {name} is {value}, but must be at least {least}")
-    for schedule in schedules or ():
-        if schedule not in SCHEDULES:
-            raise InputError(unknown("fault schedule", schedule, SCHEDULES))
     subject = Subject(protocol, dict(options or {}))
-    load_protocol(protocol, options)
+    agent = subject.agent
+    builds_tree = not issubclass(agent, Peer)
+    if against is not None and not builds_tree:
+        raise InputError(f"--against compares trees, but {protocol_name(protocol)} builds none")
+    rival = None if against is None else quality.find_rival(against, agent)
+    extent = Extent(seed, cases, most_nodes, _schedules(schedules, agent), orders, holds)
+    pool, work = Pool(subject), agenda(extent, builds_tree, rival)
 
-    passed: list[Trial] = []
-    found = shrunk = None
-    notes: list[str] = []
-    pool = Pool(subject)
-    planned = plan(seed, cases, most_nodes, list(schedules or SCHEDULES))
-    with closing(_trials(subject, pool, planned, workers)) as trials:
-        for trial in trials:
-            if trial.broken:
-                found = trial
+    tally = _Tally(agent, work, rival)
+    found = None
+    with closing(_outcomes(subject, pool, work, workers)) as outcomes:
+        for piece, outcome in zip(work, outcomes, strict=True):
+            if found := tally.enter(piece, outcome):
                 break
-            passed.append(trial)
             if progress:
-                progress(len(passed))
+                progress(len(tally.passed))
+
+    shrunk, notes = found, []
     try:
-        if found:
+        if not found:
+            step = max(1, len(tally.passed) // _HASH_ORDER_CASES)
+            found = shrunk = depends_on_hash_order(pool, tally.passed[::-step][::-1])
+        elif found.broken != "quality":
             shrunk = shrink(subject, found)
             shrunk = confirmed(pool, shrunk)
-        else:
-            sample = passed[:: -max(1, len(passed) // _HASH_ORDER_CASES)][::-1]
-            found = shrunk = depends_on_hash_order(pool, sample)
     except CannotTravel as error:
         notes.append(f"The protocol could not be tried in a second process: {error}")
     folder = None if save is None else Path(save)
+    failure = describe(subject, found, shrunk, folder) if found and shrunk else tally.never_held()
     return CheckReport(
         format=FORMAT,
         protocol=protocol_name(protocol),
-        passed=found is None,
-        cases=len(passed),
-        costs=costs(passed),
-        failure=describe(subject, found, shrunk, folder) if found and shrunk else None,
+        passed=failure is None,
+        cases=len(tally.passed),
+        costs=costs(tally.passed),
+        failure=failure,
         notes=notes,
+        properties=tally.properties(),
+        exhaustive=tally.exhaustive,
+        sometimes=dict(tally.sometimes),
+        quality=tally.quality,
     )
 
 
-def _trials(
-    subject: Subject, pool: Pool, cases: list[Case], workers: int
-) -> Generator[Trial, None, None]:
-    """A protocol that cannot be copied to the workers is examined here."""
-    if workers > 1:
-        with suppress(CannotTravel), closing(pool.map(examine, cases, workers)) as answers:
-            for case, answer in zip(cases, answers, strict=True):
+class _Tally:
+    """What the work has shown so far."""
+
+    def __init__(self, agent: type[Agent], work: list[Work], rival: quality.Rival | None) -> None:
+        self._agent, self._rival = agent, rival
+        self._to_rate = sum(isinstance(piece, Rating) for piece in work)
+        self._rated: list[quality.Rated] = []
+        self.passed: list[Trial] = []
+        self.exhaustive: list[Coverage] = []
+        self.sometimes: Counter[str] = Counter()
+        self.quality: quality.Quality | None = None
+
+    def enter(self, piece: Work, outcome: Outcome) -> Trial | None:
+        """Returns the failure, if this outcome is or completes one."""
+        trial, finding = outcome
+        if trial.broken:
+            return trial
+        self.sometimes.update({name: int(held) for name, held in trial.sometimes.items()})
+        if isinstance(piece, Sampling):
+            self.passed.append(trial)
+        elif isinstance(finding, Coverage):
+            self.exhaustive.append(finding)
+        elif finding:
+            self._rated.append(finding)
+            if len(self._rated) == self._to_rate:
+                goal, rival = quality.objective_of(self._agent), self._rival
+                self.quality = quality.summarise(goal, self._rated, rival)
+                return quality.clearly_worse(goal, self._rated, rival) if rival else None
+        return None
+
+    def never_held(self) -> Failure | None:
+        if not (never := [name for name, cases in self.sometimes.items() if not cases]):
+            return None
+        return Failure(
+            property="coverage",
+            complaint=f"{listed(never)} should sometimes hold, but never did in any run. Either the"
+            " protocol cannot get there, or it takes more cases, nodes or faults",
+        )
+
+    def properties(self) -> list[Property]:
+        tested: list[Property] = []
+        for trial in self.passed:
+            tested += examiner_for(trial.case.scenario, self._agent).properties
+        tested += ["locality", "determinism"]
+        tested += ["coverage"] if self.sometimes else []
+        tested += ["quality"] if self._rival else []
+        return list(dict.fromkeys(tested))
+
+
+def _schedules(given: Sequence[str] | None, agent: type[Agent]) -> list[str]:
+    """A protocol may be asked to face faults that it makes no claim about, but not a stream."""
+    able = copes_with(agent)
+    for name in given or ():
+        if name not in SCHEDULES:
+            raise InputError(unknown("fault schedule", name, SCHEDULES))
+        if SCHEDULES[name].needs == "stream" and "stream" not in able:
+            raise InputError(f"the schedule {name} needs a protocol that extends TreeAgent")
+    return list(given or (name for name, schedule in SCHEDULES.items() if schedule.needs in able))
+
+
+def _outcomes(
+    subject: Subject, pool: Pool, work: list[Work], workers: int
+) -> Generator[Outcome, None, None]:
+    """A protocol or a rival that cannot be copied to the workers is examined here."""
+    travels = not any(
+        isinstance(p, Rating) and p.rival and isinstance(p.rival.spec, type) for p in work
+    )
+    if workers > 1 and travels:
+        with suppress(CannotTravel), closing(pool.map(do, work, workers)) as answers:
+            for piece, answer in zip(work, answers, strict=True):
                 if isinstance(answer, NoAnswer):  # As `stuck`, it is never run in this process.
-                    yield Trial(case, "termination", str(answer), stuck=True)
+                    yield Trial(piece.case, "termination", str(answer), stuck=True), None
                 else:
                     yield answer
             return
-    yield from (examine(subject, case) for case in cases)
+    yield from (piece.do(subject) for piece in work)

@@ -1,4 +1,4 @@
-"""The seeded networks and fault schedules that `check` tries, smallest first."""
+"""The seeded networks that `check` tries, smallest first."""
 
 import math
 from collections.abc import Callable
@@ -7,7 +7,8 @@ from random import Random
 from msgspec import Struct
 from msgspec.structs import replace
 
-from emulator.scenario.faults import Crash, Faults, LinkLoss, Partition
+from emulator.experiments.check.schedules import SCHEDULES
+from emulator.network.holds import Order
 from emulator.scenario.generate import generate
 from emulator.scenario.model import Node, Scenario
 from nodes.antenna.radio import Radio, Sector
@@ -17,13 +18,19 @@ Points = list[tuple[float, float]]
 
 
 class Case(Struct, frozen=True):
-    """One run to try. If it is `timed`, its faults' times are shares of the run's length."""
+    """One run to try.
+
+    Attributes:
+        timed: Whether its faults' times are still shares of the run's length.
+        order: That of the arrivals. None leaves it to the channel and the seed.
+    """
 
     layout: str
     schedule: str
     scenario: Scenario
     seed: int
     timed: bool = False
+    order: Order | None = None
 
 
 def _generated(layout: str) -> Callable[[int, Random], Points]:
@@ -58,38 +65,6 @@ LAYOUTS: dict[str, Callable[[int, Random], Points]] = {
 }
 
 
-def _crash(ids: list[str], rng: Random, restart: bool = False) -> Faults:
-    at = rng.random()
-    back = at + rng.choice([0.01, 0.3, 3]) * rng.random() + 1e-6 if restart else None
-    return Faults(crashes=(Crash(rng.choice(ids), at, back),), loss=rng.choice([0, 0.1]))
-
-
-def _partition(ids: list[str], rng: Random) -> Faults:
-    side, at = rng.sample(ids, rng.randint(1, max(1, len(ids) // 2))), rng.random()
-    heal = rng.choice([None, at + 0.2, at + 2, at + 6])
-    return Faults(partitions=(Partition(tuple(side), at, heal),))
-
-
-def _bad_links(ids: list[str], rng: Random) -> Faults:
-    pairs = {(rng.choice(ids), rng.choice(ids)): rng.choice([0.5, 0.9, 1.0]) for _ in ids}
-    return Faults(links=tuple(LinkLoss(a, b, loss) for (a, b), loss in pairs.items() if a != b))
-
-
-SCHEDULES: dict[str, Callable[[list[str], Random], Faults]] = {
-    "perfect": lambda ids, rng: Faults(),
-    "jitter": lambda ids, rng: Faults(jitter=rng.choice([0.001, 0.02])),
-    "reordering": lambda ids, rng: Faults(reorder=0.3),
-    "loss": lambda ids, rng: Faults(loss=0.2, duplicate=0.05, reorder=0.1),
-    "bad-links": _bad_links,
-    "crash": lambda ids, rng: _crash(ids[1:] or ids, rng),
-    "restart": lambda ids, rng: _crash(ids, rng, restart=True),
-    "source-crash": lambda ids, rng: _crash(ids[:1], rng),
-    "partition": _partition,
-    "position-error": lambda ids, rng: Faults(position_error=rng.choice([0.02, 0.2])),
-    "collisions": lambda ids, rng: Faults(collisions=True),
-}
-
-
 def _radio(rng: Random) -> Radio:
     radio = Radio(
         beams=rng.choice([1, 2, 2, 3]),
@@ -107,26 +82,24 @@ def _radio(rng: Random) -> Radio:
 
 def make_case(seed: int, index: int, size: int, schedule: str) -> Case:
     """Case number `index` of a check."""
-    rng = stream(seed, "check", str(index))
+    rng, kind = stream(seed, "check", str(index)), SCHEDULES[schedule]
+    size = 2 + math.ceil((size - 2) * kind.scale)
     layout = rng.choice(list(LAYOUTS))
     radio, equal, mixed = _radio(rng), rng.random() < 0.3, rng.random() < 0.15
+    dies_early = kind.needs == "stream" and rng.random() < 0.4
     nodes = tuple(
         Node(
             f"n{i}",
             x,
             y,
-            100.0 if equal else float(rng.randint(10, 500)),
+            (100.0 if equal else rng.randint(10, 500)) / (100 if dies_early and i else 1),
             replace(radio, p_max=3.0) if mixed and rng.random() < 0.3 else radio,
         )
         for i, (x, y) in enumerate(LAYOUTS[layout](size, rng))
     )
-    ids = [node.id for node in nodes]
-    share = rng.choice([1.0, 1.0, 0.5, 0.2])
-    wanted = tuple(id for id in ids[1:] if rng.random() < share) or tuple(ids[1:2])
-    faults = SCHEDULES[schedule](ids, rng)
-    scenario = Scenario(nodes=nodes, source=ids[0], destinations=wanted, faults=faults)
-    timed = bool(faults.crashes or faults.partitions)
-    return Case(layout, schedule, scenario, rng.randrange(10_000), timed)
+    scenario = _request(nodes, rng.choice([1.0, 1.0, 0.5, 0.2]), rng)
+    scenario = scenario.with_settings(**kind.draw(list(scenario.by_id), rng))
+    return Case(layout, schedule, scenario, rng.randrange(10_000), kind.timed)
 
 
 def plan(seed: int, count: int, most_nodes: int, schedules: list[str]) -> list[Case]:
@@ -135,16 +108,51 @@ def plan(seed: int, count: int, most_nodes: int, schedules: list[str]) -> list[C
     return [make_case(seed, i, n, schedules[i % len(schedules)]) for i, n in enumerate(sizes)]
 
 
-def stretched(faults: Faults, length: float) -> Faults:
-    """The faults with all their times multiplied by `length`."""
+SHAPES: dict[str, Points] = {
+    "triangle": [(0, 0), (2, 1), (2, -1)],
+    "square": [(0, 0), (2, 2), (2, -2), (4, 0)],
+    "kite": [(0, 0), (2, 1), (2, -1), (4, 0)],
+    "pan": [(0, 0), (2.5, 0), (4.5, 1), (4.5, -1)],
+}
+"""For the default radio made omnidirectional, which reaches 3.16."""
 
-    def scale(time: float | None) -> float | None:
-        return None if time is None else time * length
 
-    return replace(
-        faults,
-        crashes=tuple(Crash(c.node, c.at * length, scale(c.restart)) for c in faults.crashes),
-        partitions=tuple(
-            Partition(p.nodes, p.at * length, scale(p.heal)) for p in faults.partitions
-        ),
-    )
+def tiny_cases(seed: int, most_nodes: int) -> list[Case]:
+    """Networks whose orders can be counted. With jitter, a path of two hops can beat one of one."""
+    rng, radio = stream(seed, "check", "tiny"), Radio(min_beamwidth=360.0)
+    cases = []
+    for shape, points in SHAPES.items():
+        nodes = tuple(Node(f"n{i}", x, y, radio=radio) for i, (x, y) in enumerate(points))
+        scenario = _request(nodes, 1.0, rng)
+        for schedule, jitter in [("perfect", 0.0), ("jitter", 0.002)]:
+            case = Case(
+                shape, schedule, scenario.with_settings(jitter=jitter), rng.randrange(10_000)
+            )
+            cases.append(case)
+    return [case for case in cases if len(case.scenario.nodes) <= most_nodes]
+
+
+def quality_cases(seed: int, count: int, most_nodes: int) -> list[Case]:
+    """Multicasts on a perfect channel, small enough for the oracle to prove its optimum."""
+    cases = []
+    for index in range(count):
+        rng = stream(seed, "check", "quality", str(index))
+        radio = Radio(
+            beams=rng.choice([1, 2, 2, 3]),
+            min_beamwidth=rng.choice([15.0, 30.0, 60.0, 90.0, 360.0]),
+            p_min=rng.choice([0.0, 0.1]),
+        )
+        points = LAYOUTS["random"](min(rng.randint(7, 10), most_nodes), rng)
+        nodes = tuple(
+            Node(f"n{i}", x, y, rng.randint(10, 500), radio) for i, (x, y) in enumerate(points)
+        )
+        scenario = _request(nodes, rng.choice([1.0, 0.5, 0.3]), rng)
+        cases.append(Case("random", "perfect", scenario, rng.randrange(10_000)))
+    return cases
+
+
+def _request(nodes: tuple[Node, ...], share: float, rng: Random) -> Scenario:
+    """From the first node to about this share of the others."""
+    source, *others = (node.id for node in nodes)
+    wanted = tuple(id for id in others if rng.random() < share) or tuple(others[:1])
+    return Scenario(nodes=nodes, source=source, destinations=wanted)

@@ -5,25 +5,26 @@ import signal
 import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from emulator.errors import ProtocolError
-from emulator.experiments.check.cases import Case, stretched
+from emulator.experiments.check.cases import Case
 from emulator.experiments.check.locality import audit_for, breach, drew_at_random
+from emulator.experiments.check.schedules import calm, stretched
+from emulator.experiments.check.verdicts import Property, examiner_for
 from emulator.experiments.run import run
+from emulator.network.holds import Replayed, recorded
+from emulator.network.interleaving import Chooser, Interleaved
 from emulator.network.journal import Listener
-from emulator.network.protocols import ProtocolSpec
+from emulator.network.protocols import ProtocolSpec, load_protocol
 from emulator.result import RunResult
-from emulator.scenario.faults import Crash
-
-Property = Literal["no exceptions", "termination", "validity", "reach", "locality", "determinism"]
+from nodes.agent import Agent
 
 _SECONDS = 40.0
 """For one small run. Only a loop that never yields to the clock gets near it."""
-_NEVER = 1e6
 
 
 class Subject(NamedTuple):
@@ -32,9 +33,18 @@ class Subject(NamedTuple):
     protocol: ProtocolSpec
     options: dict[str, Any]
 
+    @property
+    def agent(self) -> type[Agent]:
+        return load_protocol(self.protocol, self.options)
+
 
 class Trial(Struct, frozen=True):
-    """What one case showed. In `case` the faults have their real times."""
+    """What one case showed. In `case` the faults have their real times.
+
+    Attributes:
+        sometimes: For each state that the protocol's observer looks for, whether it came about.
+        orders: How many more orders of arrival the case was run in.
+    """
 
     case: Case
     broken: Property | None = None
@@ -44,76 +54,90 @@ class Trial(Struct, frozen=True):
     nodes_reached: int = 0
     nodes_in_range: int = 0
     stuck: bool = False
+    sometimes: dict[str, bool] = {}
+    orders: int = 0
 
 
 class _Stuck(Exception):
     pass
 
 
-def examine(
-    subject: Subject, case: Case, *, twice: bool = True, listeners: Iterable[Listener] = ()
-) -> Trial:
+def examine(subject: Subject, case: Case, *, twice: bool = True) -> Trial:
     """Run the case, and again if `twice`, to see that the seed and the messages fix the outcome."""
-    try:
-        if case.timed:
-            # Learn how long the run takes with the link layer on, but before anything breaks.
-            faults = case.scenario.faults
-            calm = replace(faults, crashes=(Crash(case.scenario.source, _NEVER),), partitions=())
-            case = replace(case, scenario=replace(case.scenario, faults=calm), timed=False)
-            rehearsal = _run(subject, case)
-            if rehearsal.ending != "finished":
-                return Trial(case, "termination", _why_not_finished(rehearsal))
-            faults = stretched(faults, max(rehearsal.virtual_time, 1e-3))
-            case = replace(case, scenario=replace(case.scenario, faults=faults))
-        result = _run(subject, case, listeners, audit=twice)
-        broken, complaint = _first_fault(case, result)
-        digest = _digest(result)
-        if twice and not broken and _digest(_run(subject, case)) != digest:
-            broken = "determinism"
+    if case.timed:
+        case = replace(case, timed=False)
+        rehearsal, result = attempt(subject, replace(case, scenario=calm(case.scenario)))
+        if rehearsal.broken or not result:
+            return rehearsal
+        length = max(result.decision_time or result.virtual_time, 1e-3)
+        faults = stretched(case.scenario.faults, length)
+        case = replace(case, scenario=replace(case.scenario, faults=faults))
+    trial, result = attempt(subject, case, audit=twice)
+    if not result:
+        return trial
+    trial = replace(trial, digest=_digest(result))
+    if twice and not trial.broken:
+        second, repeated = attempt(subject, case)
+        if not repeated:
+            return second
+        if _digest(repeated) != trial.digest:
             complaint = "two runs with one seed differ; use self.random, and share no state"
-        if breach(result) and not (broken and drew_at_random(result)):
-            broken, complaint = "locality", breach(result)
+            trial = replace(trial, broken="determinism", complaint=complaint)
+    if breach(result) and not (trial.broken and drew_at_random(result)):
+        return replace(trial, broken="locality", complaint=breach(result))
+    return trial
+
+
+def attempt(
+    subject: Subject,
+    case: Case,
+    choose: Chooser | None = None,
+    *,
+    listeners: Iterable[Listener] = (),
+    audit: bool = False,
+) -> tuple[Trial, RunResult | None]:
+    """One run, and its result unless an agent raised.
+
+    Args:
+        choose: Sets the order of arrivals, in place of the case's. The trial's case records it.
+    """
+    examiner = examiner_for(case.scenario, subject.agent)
+    transport = None if case.order is None else Replayed(case.order)
+    interleaved = Interleaved(choose) if choose else transport
+
+    def as_run() -> Case:
+        return replace(case, order=recorded(interleaved)) if interleaved else case
+
+    try:
+        with _time_limit(_SECONDS * max(1, len(case.scenario.nodes) / 24) ** 2):
+            result = run(
+                case.scenario,
+                subject.protocol,
+                seed=case.seed,
+                options=subject.options,
+                oracle=False,
+                max_events=examiner.max_events,
+                listeners=[*examiner.listeners, *listeners],
+                transport=interleaved,
+                audit=audit and audit_for(case),
+            )
     except ProtocolError as error:
         stuck = isinstance(error.__cause__, _Stuck)
-        return Trial(case, "termination" if stuck else "no exceptions", str(error), stuck=stuck)
-    reached = len(case.scenario.destinations) - len(result.unreached)
+        broken: Property = "termination" if stuck else "no exceptions"
+        return Trial(as_run(), broken, str(error), stuck=stuck), None
+    fault, complaint = next(examiner.complaints(result), (None, ""))
+    reached = len(result.tree.parent.keys() & case.scenario.destinations)
     missed = sum(reason in ("stranded", "cut-off") for reason in result.reasons.values())
-    transmissions = result.messages.transmissions
-    return Trial(case, broken, complaint, digest, transmissions, reached, reached + missed)
-
-
-def _run(
-    subject: Subject, case: Case, listeners: Iterable[Listener] = (), *, audit: bool = False
-) -> RunResult:
-    with _time_limit(_SECONDS * max(1, len(case.scenario.nodes) / 24) ** 2):
-        return run(
-            case.scenario,
-            subject.protocol,
-            seed=case.seed,
-            options=subject.options,
-            oracle=False,
-            listeners=listeners,
-            audit=audit and audit_for(case),
-        )
-
-
-def _first_fault(case: Case, result: RunResult) -> tuple[Property | None, str]:
-    if result.ending not in ("finished", "source-crashed"):
-        return "termination", _why_not_finished(result)
-    if result.violations:
-        return "validity", result.violations[0]
-    # Narrow beams can strand a node through no fault of the protocol. A full circle cannot.
-    stranded = [id for id, reason in result.reasons.items() if reason == "stranded"]
-    if stranded and all(node.radio.is_omnidirectional for node in case.scenario.nodes):
-        return "reach", f"{stranded[0]!r} is in range and no frame was lost, yet it was not reached"
-    return None, ""
-
-
-def _why_not_finished(result: RunResult) -> str:
-    if result.ending == "event-budget":
-        return f"still sending after {result.messages.transmissions:,} transmissions"
-    waiting = [note for note in result.notes if note.startswith(("Waiting", "No node"))]
-    return "\n".join(["deadlock: the network fell idle before the source finished", *waiting])
+    trial = Trial(
+        as_run(),
+        fault,
+        complaint,
+        transmissions=result.messages.transmissions,
+        nodes_reached=reached,
+        nodes_in_range=reached + missed,
+        sometimes=result.sometimes,
+    )
+    return trial, result
 
 
 def _digest(result: RunResult) -> str:

@@ -63,6 +63,12 @@ class Task:
 
     def fell_silent(self) -> Ending:
         """How the run ends if nothing is left to happen."""
+        journal, channel = self.stage.journal, self.stage.medium.channel
+        for id in journal.delivered & journal.links.keys():
+            own = journal.links[id]
+            inside = channel.served(id, own.beams, self.stage.clock.now)
+            if set(own.children) - inside - journal.delivered - journal.down:
+                return "missed-beam"
         return "deadlock"
 
     def conclude(self, time: float) -> None:

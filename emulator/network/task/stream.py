@@ -74,7 +74,7 @@ class StreamTask(Task):
         self._tick(self.stage.clock.now)
 
     def fell_silent(self) -> Ending:
-        return "endless" if self._service else "deadlock"
+        return "endless" if self._service else super().fell_silent()
 
     def conclude(self, time: float) -> None:
         self._end = time
