@@ -236,6 +236,11 @@ class Verdict(Struct, frozen=True, kw_only=True):
             the ideal channel, and `optimal` is false.
         proof: The kind of proof, in words.
         tree: The best tree, if any is known.
+        over_schedules: True for a stream among nodes that stand still. All else here is then about
+            mixes of trees: `lifetime` is that of the best mix, `tree` its longest-serving tree,
+            and `ratio` is for the seconds in which the run served every destination.
+        snapshots: For a stream among moving nodes: at a few moments, the lifetime of the tree in
+            use over the bound for the same positions and destinations, both on full batteries.
     """
 
     objective: str = "lifetime"
@@ -249,6 +254,8 @@ class Verdict(Struct, frozen=True, kw_only=True):
     proof: str | None = None
     details: dict[str, Any] = {}
     tree: Tree | None = None
+    over_schedules: bool = False
+    snapshots: list[tuple[float, float]] = []
 
 
 class Result(Struct, frozen=True, kw_only=True):

@@ -115,6 +115,11 @@ class Link:
         """
         self.send(to, message)
 
+    def hail(self, ids: Collection[str], message: Upkeep) -> None:
+        """Send once towards some neighbours, to whoever is there. It takes no room for their ids."""
+        for beam, _ in self._aim(ids):
+            self.transmit(beam, message)
+
     def watch(self, ids: Collection[str]) -> None:
         """Find out if any of `ids` dies while it is still in that live collection."""
 

@@ -84,6 +84,7 @@ class ReliableLink(Link):
         self._pending: dict[int, _Pending] = {}
         self._watched: list[Collection[str]] = []
         self._broadcasts: list[Message] = []
+        self._untold: set[str] = set()
         self._patrolling = False
         self._air_free = 0.0
         self.quickest_round_trip: float = self._round_trip
@@ -105,6 +106,8 @@ class ReliableLink(Link):
         self._start(_Pending(message, alive, beam, self._settings.tries, self._lose_all))
 
     def broadcast(self, message: Message) -> None:
+        for id in sorted(self._untold):
+            self._catch_up(id)
         self._broadcasts.append(message)
         self.send(self.table.by_id, message)
 
@@ -200,7 +203,7 @@ class ReliableLink(Link):
             return
         header, sender, message = frame.header, frame.sender, frame.message
         assert header, "every node of a deployment runs the same link layer"
-        if not self._recognise(sender, header):
+        if not self._recognise(sender, header, takes_part=not isinstance(message, Upkeep | Ack)):
             return
         if header.attempt > self._attempt:
             # The source can hear of a later attempt only from a former life with a fast clock.
@@ -224,7 +227,7 @@ class ReliableLink(Link):
         ):
             self._deliver(message, sender)
 
-    def _recognise(self, sender: str, header: Header) -> bool:
+    def _recognise(self, sender: str, header: Header, takes_part: bool) -> bool:
         """Note that `sender` is alive. False if it is out of reach or the frame is outdated."""
         is_news = sender not in self.table.by_id
         if not self.table.learn(sender, header.x, header.y, header.energy):
@@ -239,8 +242,9 @@ class ReliableLink(Link):
             return False
         if is_news and now > self._discovery_ends:
             self.unsettled = True
-            for message in self._broadcasts:  # Its beacons were lost or late; make up for that.
-                self.send((sender,), message)
+            self._untold.add(sender)  # Its beacons were lost or late.
+        if takes_part and sender in self._untold:
+            self._catch_up(sender)
         if peer is not self._peers[sender]:
             if header.boot > self._boot:
                 self._probe(sender)  # It started late, so it has missed our beacons.
@@ -250,6 +254,12 @@ class ReliableLink(Link):
         if sender in self.lost and peer.pardons:
             peer.is_back = self.unsettled = True
         return True
+
+    def _catch_up(self, id: str) -> None:
+        """Send a new neighbour the broadcasts that it has missed."""
+        self._untold.remove(id)
+        for message in self._broadcasts:
+            self.send((id,), message)
 
     def _acknowledged(self, sender: str, ack: Ack) -> None:
         pending = self._pending.get(ack.sequence)
@@ -319,6 +329,7 @@ class ReliableLink(Link):
         self._pending.clear()
         self._watched.clear()
         self._broadcasts.clear()
+        self._untold.clear()
 
     def _begin_after(self, attempt: float) -> None:
         self._follow(max(self._port.now(), attempt + 1e-9, math.nextafter(attempt, math.inf)))

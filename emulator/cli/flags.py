@@ -28,7 +28,7 @@ ProtocolName = Annotated[
     str,
     Option(
         metavar="NAME|FILE.py",
-        help="flood, mblm, mblm-strict, mblm-exact-cover, emblm, regrow, bip, mst-b,"
+        help="flood, mblm, mblm-strict, mblm-exact-cover, emblm, regrow, sustain, bip, mst-b,"
         " mst-b-per-node, or your own.",
     ),
 ]

@@ -4,9 +4,9 @@ from msgspec.structs import replace
 
 from emulator.errors import InputError
 from emulator.oracle.claims import check_claim
-from emulator.oracle.objectives import Objective
+from emulator.oracle.objectives import Objective, find_objective
 from emulator.oracle.problem import Problem
-from emulator.oracle.verify import verify
+from emulator.oracle.verify import verify, verify_schedule
 from emulator.result import RunResult, Verdict, finite
 from emulator.scenario.world import World
 
@@ -40,6 +40,32 @@ def judge(objective: Objective, problem: Problem) -> tuple[Verdict | None, list[
         proof=claim.proof,
         details=solution.details,
         tree=best,
+    )
+    return verdict, list(claim.notes)
+
+
+def judge_stream(problem: Problem, complete: float | None) -> tuple[Verdict | None, list[str]]:
+    """The verdict on a stream that served every destination for so many seconds, and notes."""
+    objective = find_objective("lifetime")
+    try:
+        solution = objective.solve("schedule", problem)
+    except InputError as error:
+        return None, [f"No verdict from the oracle: {error}"]
+    books = verify_schedule(problem.scenario, solution.schedule) if solution.schedule else None
+    value = None if books is None or books.violations else books.lifetime
+    claim = check_claim(objective, solution, max(filter(None, (value, complete)), default=None))
+    ratio = None if value is None and not complete else claim.ratio(complete)
+    verdict = Verdict(
+        proved=claim.proved,
+        lifetime=finite(value),
+        value=finite(value),
+        bound=finite(claim.bound),
+        ratio=ratio,
+        optimal=claim.proved and ratio == 1,
+        proof=claim.proof,
+        details=solution.details,
+        tree=solution.tree,
+        over_schedules=True,
     )
     return verdict, list(claim.notes)
 

@@ -21,6 +21,7 @@ from emulator.result import (
 )
 from emulator.views.channel import channel_rows
 from emulator.views.outputs import findings_rows, outputs_headline, outputs_rows
+from emulator.views.stream import schedule_words, stream_rows
 from emulator.views.text import Row, number, printable, share
 
 _ENDINGS: dict[Ending, str] = {
@@ -62,7 +63,7 @@ def summary(result: RunResult | SolveResult) -> RenderableType:
 
 def verdict_words(verdict: Verdict) -> str:
     """The oracle's judgement in one sentence. It says "optimal" only with a proof."""
-    words = _verdict_words(verdict)
+    words = schedule_words(verdict) if verdict.over_schedules else _verdict_words(verdict)
     return words if verdict.models_channel else f"on the ideal channel, {words}"
 
 
@@ -101,6 +102,8 @@ def _tree_rows(result: Result) -> Iterator[Row]:
     elif result.tree.parent or not result.unreached:
         partial = " (of the partial tree)" if result.unreached else ""
         if result.scenario.links is None:
+            if isinstance(result, RunResult) and result.stream:
+                partial = partial or " (of the first tree, by formula)"
             yield "Lifetime", number(result.lifetime) + hours + partial, "bold"
             if result.bottleneck is not None:
                 yield "Bottleneck", result.bottleneck
@@ -132,13 +135,16 @@ _KINDS: dict[RunKind, tuple[Callable[[RunResult], str], Callable[[RunResult], It
 
 def _run_rows(result: RunResult) -> Iterator[Row]:
     yield from findings_rows(result)
+    yield from stream_rows(result)
     if result.oracle:
         yield "Oracle", verdict_words(result.oracle), "bold"
+        if single := result.oracle.details.get("single_tree"):
+            yield "One tree", f"the best that the oracle found lives {number(single)} s"
         if limiting := result.oracle.details.get("limiting_nodes"):
             yield "Its bottleneck", listed(limiting, _MOST_LISTED)
     if rounds := [f"{n} {phase}" for phase, n in result.rounds.items() if phase != "data"]:
         yield "Rounds", ", ".join(rounds)
-    if result.attempts > 1:
+    if result.attempts > (result.stream.trees if result.stream else 1):
         yield "Attempts", str(result.attempts)
     yield from _details(result.details)
     yield from channel_rows(result)

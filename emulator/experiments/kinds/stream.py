@@ -1,12 +1,19 @@
 """A run in which the tree carries a stream. Its life is judged against the best mix of trees."""
 
+import time
+
 from msgspec.structs import replace
 
 from emulator.errors import InputError, listed
+from emulator.experiments.figures import deadline_after
+from emulator.experiments.judge import judge, judge_stream
 from emulator.experiments.kinds.tree import TreeRun
 from emulator.network.job import Job
 from emulator.network.journal import Journal
 from emulator.network.task.stream import StreamTask
+from emulator.oracle.objectives import find_objective
+from emulator.oracle.problem import Problem, Progress
+from emulator.oracle.verify import verify
 from emulator.result import RunResult
 from emulator.scenario.model import Scenario
 from nodes.agent import Agent
@@ -36,6 +43,55 @@ class StreamRun(TreeRun):
         result = super().result(job, journal, transport, [*notes, *self._notes(journal)])
         violations = [*result.violations, *self.task.violations.values()]
         return replace(result, stream=self.task.figures(), violations=violations)
+
+    def judge(
+        self,
+        result: RunResult,
+        journal: Journal,
+        time_limit: float | None,
+        progress: Progress | None,
+    ) -> RunResult:
+        world, stream = self.scenario.world, result.stream
+        if not stream or stream.started is None:
+            return super().judge(result, journal, time_limit, progress)
+        if world.mobility:
+            return self._judge_snapshots(result, journal, time_limit, progress)
+        start = result.tree if result.ok and verify(self.scenario, result.tree).ok else None
+        deadline = deadline_after(time.monotonic(), time_limit)
+        problem = Problem(self.scenario, deadline, start=start, progress=progress)
+        # Side lobes and shadowing can carry a stream where the oracle's model has no link.
+        verdict, notes = judge_stream(problem, None if world.is_physical else stream.complete)
+        if verdict and verdict.bound and world.is_physical:
+            verdict = replace(verdict, ratio=min(1.0, stream.complete / verdict.bound))
+        if journal.ever_down - stream.deaths.keys():
+            notes.append("The oracle's bound is for the whole network, with no node down.")
+        if verdict and verdict.bound and not stream.deaths:
+            notes.append("The stream ended before any battery did, so it says little of lifetime.")
+        return replace(result, oracle=verdict, notes=result.notes + notes)
+
+    def _judge_snapshots(
+        self,
+        result: RunResult,
+        journal: Journal,
+        time_limit: float | None,
+        progress: Progress | None,
+    ) -> RunResult:
+        moments = [(at, tree) for at, tree in self.task.snapshots if tree.parent]
+        each = time_limit and time_limit / (1 + len(moments))
+        result = super().judge(result, journal, each, progress)
+        ratios = []
+        for at, tree in moments:
+            scene = self._snapshot(result.seed, at)
+            scene = replace(
+                scene, destinations=[id for id in scene.destinations if id in tree.parent]
+            )
+            if scene.destinations and verify(scene, tree).ok:
+                problem = Problem(scene, deadline_after(time.monotonic(), each), start=tree)
+                verdict, _ = judge(find_objective("lifetime"), problem)
+                ratios += [(at, verdict.ratio)] if verdict and verdict.ratio is not None else []
+        note = "No many-tree bound holds under motion, so the stream's life is not judged."
+        verdict = result.oracle and replace(result.oracle, snapshots=ratios)
+        return replace(result, oracle=verdict, notes=[*result.notes, note])
 
     def _built(self, journal: Journal) -> Journal:
         return self.task.first or journal
