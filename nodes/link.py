@@ -116,7 +116,7 @@ class Link:
         self.send(to, message)
 
     def hail(self, ids: Collection[str], message: Upkeep) -> None:
-        """Send once towards some neighbours, to whoever is there. It takes no room for their ids."""
+        """Send once towards some neighbours, to whoever is there. Their ids take no room."""
         for beam, _ in self._aim(ids):
             self.transmit(beam, message)
 

@@ -69,10 +69,10 @@ class Peer(Agent):
         await self.main()
 
     async def discover(self) -> None:
-        """If nodes boot at different times, sweep when all are up, and listen until all have."""
-        if self._discovery_ends is None and (spread := self.settings.boot_spread):
-            self._discovery_ends = self.now + 2 * spread + discovery_time(self.settings)
-            asyncio.get_running_loop().call_later(spread, self._link.send_beacons)
+        """If nodes can boot late, wait as long as a source would keep trying, and then sweep."""
+        if self._discovery_ends is None and (wait := self.settings.boot_wait):
+            self._discovery_ends = self.now + 2 * wait + discovery_time(self.settings)
+            asyncio.get_running_loop().call_later(wait, self._link.send_beacons)
         await super().discover()
 
     @property

@@ -69,7 +69,7 @@ class LinkSettings(Struct, frozen=True):
         streaming: Whether the tree is to carry a stream once it stands.
         rebuild_every: The seconds between the source's constructions, if it is to repeat them.
         keep_trying: For how long the source looks for destinations that its first tree misses.
-        boot_spread: The longest time between the first boots of two nodes.
+        boot_wait: For how long a protocol with no source waits for neighbours that boot late.
         contention: Where frames collide: over how many slots the link layer scatters a frame.
         sweep_slots: Where they do: how many slots a sweep lasts. Its beacons are scattered too.
         signal: None unless the channel is physical.
@@ -85,7 +85,7 @@ class LinkSettings(Struct, frozen=True):
     streaming: bool = False
     rebuild_every: float | None = None
     keep_trying: float = 0.0
-    boot_spread: float = 0.0
+    boot_wait: float = 0.0
     contention: int = 32
     sweep_slots: int = 2000
     signal: SignalSettings | None = None

@@ -38,9 +38,9 @@ class OwnClock:
         )
 
     def _ring(self, due: float) -> None:
-        if due == self._alarm:
+        if self._true.now == self._alarm:
             self._alarm = math.inf
-            self._run(max(due, self._now()))
+            self._run(max(due, self._now()))  # Rounding can leave the node's clock just short.
 
     def _run(self, until: float) -> None:
         clock, true = self.clock, self._true
@@ -53,7 +53,7 @@ class OwnClock:
         finally:
             true.count += clock.count - before
             clock.budget = math.inf
-        if clock.heap and (due := clock.heap[0][0]) < self._alarm:
-            self._alarm = due
-            when = self._set[0] + (due - self._set[1]) / self._pace
-            true.schedule(max(when, true.now), self._ring, due)
+        due = clock.heap[0][0] if clock.heap else math.inf
+        if (when := max(true.now, self._set[0] + (due - self._set[1]) / self._pace)) < self._alarm:
+            self._alarm = when
+            true.schedule(when, self._ring, due)

@@ -30,14 +30,15 @@ def link_settings(scenario: Scenario, *, reliable: bool = False) -> LinkSettings
     slot = SLOT * pieces * faults.collisions
     hop_time = longest_delay(faults) + slot
     late = faults.stagger or faults.freezes or world.mobility
+    patience = KEEP_TRYING * bool(late) if world.keep_trying is None else world.keep_trying
     plans = itineraries(scenario.nodes, world, 0).values()
     settings = LinkSettings(
         hop_time * (1 + 2 * faults.drift),
         streaming=world.stream,
         rebuild_every=world.rebuild_every,
-        keep_trying=KEEP_TRYING * bool(late) if world.keep_trying is None else world.keep_trying,
+        keep_trying=patience,
         top_speed=max((plan.top_speed for plan in plans), default=0.0),
-        boot_spread=faults.stagger * (1 + faults.drift),
+        boot_wait=patience if faults.stagger else 0.0,
     )
     if faults.delays_only and not (
         reliable or world.is_physical or world.mobility or world.duration

@@ -122,8 +122,8 @@ def test_a_protocol_may_keep_state_under_the_new_names():
 
 @pytest.mark.parametrize("protocol", ["flood", "mblm", "emblm", "regrow", "bip"])
 def test_the_old_tree_carries_the_stream_until_the_new_one_stands(protocol):
-    scenario = paper()
-    result, events = streamed(scenario, protocol, rebuild_every=1, until=5.5)
+    scenario = generate(10, seed=1, energy=1e4)
+    result, events = streamed(scenario, protocol, rebuild_every=4, until=23)
     assert (result.stream.trees, result.violations) == (6, [])
     assert result.stream.longest_outage < 0.03
     notes = [e.note for e in events if isinstance(e, Noted) and isinstance(e.note, Carries)]

@@ -38,6 +38,7 @@ class Follower(Repairer):
                 speed * self._tick,
                 max(self._tick, 20 * self._exchange),
             )
+            self._help_time = max(self._help_time, 2.5 * _RELEASE_TICKS * self._tick)
             self._spawn_lasting(self._keep_up())
 
     def _beams_over(self, children: Iterable[str]) -> tuple[Cover, list[str]] | None:

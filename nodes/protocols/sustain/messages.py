@@ -8,11 +8,13 @@ from nodes.link_messages import Upkeep
 class Seek(Upkeep):
     """What would you charge to adopt me? Answer only if it is less than `limit`.
 
-    If you have no stream yourself, get it, and keep it for `help` seconds.
+    If you have no stream yourself, get it, and keep it for `help` seconds. A node that is
+    helping names whom, since nobody in that one's branch is of any use to it.
     """
 
     limit: float | None = None
     help: float = 0.0
+    helping: str | None = None
 
 
 class Bid(Upkeep, order=True):

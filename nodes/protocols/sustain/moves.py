@@ -118,7 +118,8 @@ class Mover(TreeAgent):
     @on(Seek)
     def _sought(self, seek: Seek, sender: str) -> None:
         is_mine = seek.limit is not None and sender in self._downstream.ids
-        if self._flowing and sender not in self._ancestors and not is_mine:
+        is_below = not {sender, seek.helping}.isdisjoint((*self._ancestors, self.id))
+        if self._flowing and not (is_below or is_mine):
             bid = self._bid_for(sender)
             if bid and (seek.limit is None or bid.cost < seek.limit):
                 self._link.post([sender], bid, persist=False)
@@ -171,7 +172,7 @@ class Mover(TreeAgent):
 
     @serves(Data)
     async def _forward(self, data: Data) -> Receipt:
-        """A new tree overrides any move, and none passes this node until its branch has switched."""
+        """A new tree overrides any move, and none passes here until this branch has switched."""
         self._switching, self._ancestors = self._attempts, ()
         if self._verdict and not self._verdict.done():
             self._verdict.set_result(False)

@@ -1,7 +1,7 @@
 """What a node's power is worth.
 
-The best mix of trees is the answer to a linear program, whose dual gives each battery a price; every
-tree in the mix is then a cheapest tree at those prices. No node can know them. But a node that
+The best mix of trees is the answer to a linear program, whose dual gives each battery a price.
+Every tree in the mix is a cheapest tree at those prices. No node can know them. But a node that
 drains faster than the others has too low a price, so each raises its own as its battery falls, and
 the prices find their level.
 """

@@ -1,14 +1,14 @@
 """Local repair: a node that needs the stream and does not have it finds a new parent.
 
 When a relay dies, its whole branch loses the stream, but only its own children have to move. So
-each node first tells its children to Hold, and one that is told nothing knows that it is at the top.
-It asks its nearest neighbours, then more, and then calls on idle nodes to come and relay. If it
-finds nobody, the nodes below it run out of patience and try for themselves.
+each node first tells its children to Hold, and one that is told nothing knows that it is at the
+top. It asks its nearest neighbours, then more, and then calls on idle nodes to come and relay. If
+it finds nobody, the nodes below it run out of patience and try for themselves.
 """
 
 import asyncio
 import math
-from collections.abc import Collection
+from itertools import pairwise
 
 from nodes.agent import on
 from nodes.antenna.cover import Cover
@@ -18,10 +18,10 @@ from nodes.protocols.sustain.messages import Hold, Leave, Seek
 from nodes.protocols.sustain.moves import Mover
 from nodes.tree_messages import Rebuild
 
-_RINGS = (8, 32)
+_RINGS = (0, 8, 32)
 """How many of its nearest neighbours a node asks at first, and next."""
 _SWITCH_TIME = 25
-"""The exchanges that a new tree is given to replace the old one. This and the next two are times."""
+"""For a new tree to replace the old one. This and the next two count exchanges of messages."""
 _HOLD_TIME = 30
 _HELP_TIME = 150
 _FIRST_TREE_TIME = 2.0
@@ -36,7 +36,8 @@ class Repairer(Mover):
         self._recovery: asyncio.Task[None] | None = None
         self._linked_in = 0  # The attempt in which the stream's links last changed.
         self._held_at = self._helps_until = -math.inf
-        self._longest_wait = math.inf
+        self._helped: str | None = None
+        self._longest_wait, self._help_time = math.inf, _HELP_TIME * self._exchange
 
     async def discover(self) -> None:
         await super().discover()
@@ -105,18 +106,20 @@ class Repairer(Mover):
         async with self._shopping:
             former = self._upstream
             near = [node.id for node in self._link.table.nearest_first() if node.id != former]
-            helps = self._helps_until - self.now
+            helps, helping = self._helps_until - self.now, self._helped
             if helps <= 0 or self.is_destination or self._downstream.lobes:
-                helps = _HELP_TIME * self._exchange
-            calls: list[tuple[Collection[str] | None, Seek]] = [
-                (near[start:end], Seek())
-                for start, end in zip((0, *_RINGS), _RINGS, strict=False)
-                if near[start:end]
+                helps, helping = self._help_time, None
+            seek = Seek(helping=helping)
+            rings = [near[start:end] for start, end in pairwise(_RINGS) if near[start:end]]
+            calls = [
+                *((ring, seek) for ring in rings),
+                (None, seek),
+                (None, Seek(None, helps, helping)),
             ]
-            for ids, seek in [*calls, (None, Seek()), (None, Seek(help=helps))]:
+            for ids, call in calls:
                 if repair == self._flowing or former != self._upstream:
                     return False
-                bids = await self._collect_bids(ids, seek)
+                bids = await self._collect_bids(ids, call)
                 bids = [(bid, id) for bid, id in bids if repair or not (bid.tight or id == former)]
                 if await self._move(bids):
                     if former or self.is_destination:  # One that comes to help repairs nothing yet.
@@ -141,7 +144,7 @@ class Repairer(Mover):
         if not seek.help or (self.is_source and not self._flowing):
             return
         if not self._needs_stream:
-            self._helps_until = self.now + seek.help
+            self._helps_until, self._helped = self.now + seek.help, seek.helping or sender
             self._spawn_lasting(self._help(seek.help))
         elif self._flowing and not (self.settings.top_speed or self._offer_for(sender)):
             self._request_rebuild(
