@@ -41,7 +41,7 @@ def timed(scenario: Scenario, limit: float, gap: float) -> tuple[SolveResult, fl
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--nodes", type=int, default=20)
-    parser.add_argument("--samples", type=int, default=5, help="networks for each setting")
+    parser.add_argument("--samples", type=int, default=10, help="networks for each setting")
     parser.add_argument("--seed", type=int, default=1000)
     parser.add_argument("--time-limit", type=float, default=30.0)
     parser.add_argument("--gap", type=float, default=TARGET_GAP)
