@@ -1,6 +1,6 @@
 """How often one run meets a planted race, for each way of choosing the order of arrivals.
 
-python -m benchmarks.orders [--networks 16] [--runs 12]
+python -m benchmarks.orders [--networks 12] [--runs 10]
 """
 
 import argparse
@@ -9,7 +9,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 from random import Random
-from statistics import geometric_mean
 
 from msgspec.structs import replace
 
@@ -17,7 +16,7 @@ from benchmarks.planted import BUGS
 from emulator.experiments.check.cases import Case, make_case
 from emulator.experiments.check.search import PartialOrderSampler
 from emulator.experiments.check.trial import Subject, attempt
-from emulator.network.interleaving import Arrival, Chooser
+from emulator.network.interleaving import Chooser, Turn
 
 RACES = [
     "race-of-200-us",
@@ -37,10 +36,10 @@ class PCT:
     def __init__(self, rng: Random, askings: int, depth: int = 3) -> None:
         self._priorities: dict[object, float] = defaultdict(rng.random)
         self._changes = {rng.randint(1, max(askings, 1)) for _ in range(depth - 1)}
-        self._lowered: dict[Arrival, float] = {}
+        self._lowered: dict[Turn, float] = {}
         self.askings = 0
 
-    def __call__(self, waiting: Sequence[Arrival], may_wait: bool) -> int:
+    def __call__(self, waiting: Sequence[Turn], may_wait: bool) -> int:
         self.askings += 1
         ranks = [self._lowered.get(a, self._priorities[a.name and a.name[:2]]) for a in waiting]
         if self.askings in self._changes:
@@ -68,22 +67,18 @@ def failures(subject: Subject, case: Case, runs: int) -> dict[str, int]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--networks", type=int, default=16)
-    parser.add_argument("--runs", type=int, default=12)
+    parser.add_argument("--networks", type=int, default=12)
+    parser.add_argument("--runs", type=int, default=10)
     arguments = parser.parse_args()
     schedules, total = ("perfect", "jitter"), arguments.networks * arguments.runs
     cases = [make_case(0, i, 4 + i // 2 % 5, schedules[i % 2]) for i in range(arguments.networks)]
-    rates: dict[str, list[float]] = defaultdict(list)
     with tempfile.TemporaryDirectory() as folder:
         for race in RACES:
             subject = Subject(BUGS[race].plant(Path(folder, f"{race}.py")), {})
             found = [failures(subject, case, arguments.runs) for case in cases]
-            for name in found[0]:
-                rates[name].append(sum(counts[name] for counts in found) / total)
-            shares = "  ".join(f"{name} {rate[-1]:6.1%}" for name, rate in rates.items())
+            rates = {name: sum(counts[name] for counts in found) / total for name in found[0]}
+            shares = "  ".join(f"{name} {rate:6.1%}" for name, rate in rates.items())
             print(f"{race:24} {shares}", flush=True)
-    for name, rate in rates.items():
-        print(f"{name}: geometric mean {geometric_mean(rate) if all(rate) else 0:.1%}")
 
 
 if __name__ == "__main__":

@@ -66,6 +66,18 @@ BUGS = {
             "self.distance = distance": "self.distance, self.taken = distance, self.now",
         },
     ),
+    "luby-relies-on-tied-timers": Bug(
+        LUBY,
+        {
+            "mine = self.random.random()": _lines(
+                12,
+                "drawn = []",
+                "asyncio.get_running_loop().call_later(0.001, drawn.append, self.random.random())",
+                "await asyncio.sleep(0.001)",
+                "mine = drawn[0]",
+            )
+        },
+    ),
     "election-counts-stale-echoes": Bug(
         ELECTION, {"elif wave.candidate == self.candidate:": "elif sender in self.waiting:"}
     ),

@@ -150,6 +150,19 @@ class Clock(LoopWithoutIO):
         """Whether an asyncio timer is pending."""
         return any(type(entry[3]) is _Call and not entry[3].cancelled() for entry in self.heap)
 
+    def rearrange_timers(self, arrange: Callable[[list[contextvars.Context]], list[int]]) -> None:
+        """Ring the asyncio timers that are due now in another order, as asyncio's own loop may.
+
+        Args:
+            arrange: Is given their contexts, oldest timer first, and returns a permutation.
+        """
+        heap, now = self.heap, self.now
+        due = [i for i, entry in enumerate(heap) if entry[0] == now and type(entry[3]) is _Call]
+        places = sorted((i for i in due if not heap[i][3].cancelled()), key=lambda i: heap[i][1])
+        calls = [heap[place][3] for place in places]
+        for place, index in zip(places, arrange([call.context for call in calls]), strict=True):
+            heap[place] = (*heap[place][:3], calls[index])
+
     def close(self) -> None:
         """Let every task and async generator unwind. What they raise is of no interest."""
         self._closed = True

@@ -13,7 +13,7 @@ import msgspec
 from msgspec import Struct, field
 
 from emulator.errors import InputError
-from emulator.network.interleaving import INSTANT, Arrival, Interleaved, Name
+from emulator.network.interleaving import INSTANT, Interleaved, Name, Turn
 from emulator.network.job import Job
 from emulator.network.journal import Journal
 from emulator.result import json_text
@@ -22,7 +22,7 @@ FORMAT = 1
 
 
 class Hold(Struct, frozen=True, forbid_unknown_fields=True):
-    """The `nth` frame of this type on this link takes `delay` seconds.
+    """The `nth` frame of this type on this link takes `delay` seconds. See also `TIMER`.
 
     Attributes:
         passed: In the instant of its arrival, how often it lets a younger frame or the timers go
@@ -39,6 +39,11 @@ class Hold(Struct, frozen=True, forbid_unknown_fields=True):
     @property
     def name(self) -> Name:
         return Name(self.sender, self.receiver, self.type, self.nth)
+
+    def __str__(self) -> str:
+        if self.sender == self.receiver:
+            return f"a timer of {self.sender} that is tied with another"
+        return f"{self.type} from {self.sender} to {self.receiver}"
 
 
 Order = tuple[Hold, ...]
@@ -63,19 +68,19 @@ class Replayed(Interleaved):
 
     def carry_out(self, job: Job, journal: Journal) -> list[str]:
         notes = super().carry_out(job, journal)
-        if unused := self._holds.keys() - {arrival.name for arrival in self.held}:
+        if unused := self._holds.keys() - {turn.name for turn in self.held}:
             notes.append(
                 f"{len(unused)} of the order's {len(self._holds)} holds had no effect. It was"
                 " recorded with another protocol, scenario or seed."
             )
         return notes
 
-    def _first_that_is_free(self, waiting: Sequence[Arrival], may_wait: bool) -> int:
-        for index, arrival in enumerate(waiting):
-            hold = self._holds.get(arrival.name)
-            if hold is None or arrival.delay > hold.delay + INSTANT:
+    def _first_that_is_free(self, waiting: Sequence[Turn], may_wait: bool) -> int:
+        for index, turn in enumerate(waiting):
+            hold = self._holds.get(turn.name)
+            if hold is None or turn.delay > hold.delay + INSTANT:
                 return index
-            if arrival.delay >= hold.delay - INSTANT and arrival.passed >= hold.passed:
+            if turn.delay >= hold.delay - INSTANT and turn.passed >= hold.passed:
                 return index
         return len(waiting) if may_wait else 0
 

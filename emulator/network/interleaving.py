@@ -6,13 +6,15 @@ happens, the chooser is asked which of a node's waiting frames it hears next, if
 the timers of that instant, and once after. A frame whose window closes is heard regardless.
 
 So frames land in the very instant of other frames and of timers, and a race is met however narrow
-its window is. Beacons, drops and what bystanders overhear take the shortest delay.
+its window is. Beacons, drops and what bystanders overhear take the shortest delay. The chooser also
+orders a node's asyncio timers that are due in the same instant.
 """
 
 import dataclasses
 import math
 from collections import Counter, deque
 from collections.abc import Callable, Sequence
+from contextvars import Context, ContextVar
 from dataclasses import dataclass
 from heapq import heappush
 from typing import NamedTuple
@@ -28,7 +30,9 @@ from emulator.network.simulation import Simulated
 from emulator.network.station import Flight, Path, Station
 from emulator.scenario.faults import Faults
 from emulator.scenario.model import Scenario
+from nodes.agent import Agent
 from nodes.discovery import Beacon
+from nodes.port import Port
 
 INSTANT = 1e-11
 """Times that are nearer than this differ by rounding alone."""
@@ -45,28 +49,38 @@ class Name(NamedTuple):
     nth: int
 
 
+TIMER = "timer"
+"""The type in the name of a timer that is tied with another. It is from its node to its node."""
+
+_NODE: ContextVar[str] = ContextVar("node")
+
+
 @dataclass(slots=True, eq=False)
-class Arrival:
-    """A frame at one receiver.
+class Turn:
+    """A frame or a timer that waits at a node.
 
     Attributes:
         name: None if its order is of no consequence.
-        delay: How long it has been under way.
+        delay: How long the frame has been under way.
         passed: How often the chooser has passed it over in this instant.
     """
 
+    name: Name | None
+    delay: float
+    passed: int
+
+
+@dataclass(slots=True, eq=False)
+class _Arrival(Turn):
     station: Station
     flight: Flight
     sent: float
-    name: Name | None
     cause: DropCause | None
-    delay: float = SHORTEST_DELAY
-    passed: int = 0
 
 
-Chooser = Callable[[Sequence[Arrival], bool], int]
-"""Is given the frames that wait at one node, oldest first, and whether all may wait longer. Returns
-the index of the one that the node hears, or their number for none."""
+Chooser = Callable[[Sequence[Turn], bool], int]
+"""Is given what waits at one node, oldest first, and whether all of it may wait longer. Returns the
+index of the one whose turn it is, or their number for none."""
 
 
 def can_interleave(scenario: Scenario) -> bool:
@@ -85,7 +99,7 @@ class Interleaved:
 
     def __init__(self, choose: Chooser) -> None:
         self._choose = choose
-        self.held: dict[Arrival, None] = {}
+        self.held: dict[Turn, None] = {}
 
     def carry_out(self, job: Job, journal: Journal) -> list[str]:
         if not can_interleave(job.scenario):
@@ -94,29 +108,34 @@ class Interleaved:
         def delivery(faults: Faults, seed: int, clock: Clock) -> _InterleavedDelivery:
             return _InterleavedDelivery(faults, seed, clock, self._choose, self.held)
 
+        def create(port: Port) -> Agent:
+            _NODE.set(port.profile.id)  # Each node has a context, which its timers inherit.
+            return (job.create or job.agent)(port)
+
         self.held.clear()
-        return Simulated().carry_out(dataclasses.replace(job, delivery=delivery), journal)
+        chosen = dataclasses.replace(job, delivery=delivery, create=create)
+        return Simulated().carry_out(chosen, journal)
 
 
 class _InterleavedDelivery(FaultyDelivery):
     """Losses and copies are drawn as ever, and the delays are chosen.
 
-    While any frame is under way, one call of `_step` is on the clock's heap, either first or last
-    in its instant. Each call lands one frame at most, so that tasks get their turn in between.
+    While anything is left to happen, one call of `_step` is on the clock's heap, either first or
+    last in its instant. Each call lands one frame at most, so that tasks get their turn in between.
     """
 
     def __init__(
-        self, faults: Faults, seed: int, clock: Clock, choose: Chooser, held: dict[Arrival, None]
+        self, faults: Faults, seed: int, clock: Clock, choose: Chooser, held: dict[Turn, None]
     ) -> None:
         super().__init__(faults, seed, clock)
         self._choose, self._held = choose, held
         self._longest = longest_delay(faults) - _MARGIN
-        self._counts: Counter[tuple[str, str, str]] = Counter()
-        self._flying: deque[Arrival] = deque()
-        self._waiting: dict[str, list[Arrival]] = {}
+        self._counts: Counter[tuple[str, ...]] = Counter()
+        self._flying: deque[_Arrival] = deque()
+        self._waiting: dict[str, list[_Arrival]] = {}
         self._to_ask: dict[str, None] = {}
         self._instant = -math.inf
-        self._stepping = False
+        self._come_back(clock.now, first=False)
 
     def deliver(self, sender: Station, flight: Flight, paths: list[Path]) -> None:
         frame, now = flight.payload, self._clock.now
@@ -127,14 +146,14 @@ class _InterleavedDelivery(FaultyDelivery):
                 self._clock.spend()
                 name = None
                 if is_for_it and not cause and type(frame.message) is not Beacon:
-                    self._counts[link := (sender.id, station.id, type(frame.message).__name__)] += 1
-                    name = Name(*link, self._counts[link])
-                self._flying.append(Arrival(station, flight, now, name, cause))
-        if not self._stepping:
-            self._come_back(now, first=False)
+                    name = self._name(sender.id, station.id, type(frame.message).__name__)
+                self._flying.append(_Arrival(name, SHORTEST_DELAY, 0, station, flight, now, cause))
+
+    def _name(self, *link: str) -> Name:
+        self._counts[link] += 1
+        return Name(link[0], link[1], link[2], self._counts[link])
 
     def _come_back(self, time: float, first: bool, ask_anew: bool = True) -> None:
-        self._stepping = True
         heappush(self._clock.heap, (time, -math.inf if first else math.inf, self._step, ask_anew))  # type: ignore[misc]
 
     def _step(self, ask_anew: bool) -> None:
@@ -143,6 +162,7 @@ class _InterleavedDelivery(FaultyDelivery):
             self._to_ask = dict.fromkeys(self._waiting)
         if now > self._instant + INSTANT:
             self._instant = now
+            self._clock.rearrange_timers(self._order_of_timers)
             for arrival in (arrival for queue in self._waiting.values() for arrival in queue):
                 arrival.delay, arrival.passed = now - arrival.sent, 0
         if chosen := self._admit(now) or self._ask():
@@ -151,7 +171,7 @@ class _InterleavedDelivery(FaultyDelivery):
         else:
             self._move_on(now)
 
-    def _admit(self, now: float) -> Arrival | None:
+    def _admit(self, now: float) -> _Arrival | None:
         """Queue the frames whose windows open, up to one that needs no asking."""
         while self._flying and self._flying[0].sent + SHORTEST_DELAY <= now + INSTANT:
             arrival = self._flying.popleft()
@@ -161,15 +181,11 @@ class _InterleavedDelivery(FaultyDelivery):
             self._to_ask[arrival.station.id] = None
         return None
 
-    def _ask(self) -> Arrival | None:
+    def _ask(self) -> _Arrival | None:
         for id in list(self._to_ask):
             queue = self._waiting[id]
             may_wait = queue[0].delay < self._longest - INSTANT
-            index = self._choose(queue, may_wait) if may_wait or len(queue) > 1 else 0
-            for arrival in queue[:index]:
-                arrival.passed += 1
-                self._held[arrival] = None
-            if index == len(queue):
+            if (index := self._pick(queue, may_wait)) == len(queue):
                 del self._to_ask[id]
                 continue
             chosen = queue.pop(index)
@@ -178,15 +194,31 @@ class _InterleavedDelivery(FaultyDelivery):
             return chosen
         return None
 
+    def _pick(self, queue: Sequence[Turn], may_wait: bool) -> int:
+        index = self._choose(queue, may_wait) if may_wait or len(queue) > 1 else 0
+        for turn in queue[:index]:
+            turn.passed += 1
+            self._held[turn] = None
+        return index
+
+    def _order_of_timers(self, contexts: list[Context]) -> list[int]:
+        """Each node's timers change places among themselves."""
+        order, owners = list(range(len(contexts))), [context.get(_NODE) for context in contexts]
+        for id in [id for id, count in Counter(owners).items() if id and count > 1]:
+            places = [place for place, owner in enumerate(owners) if owner == id]
+            turns = {Turn(self._name(id, id, TIMER), 0.0, 0): place for place in places}
+            for place in places:
+                queue = list(turns)
+                order[place] = turns.pop(queue[self._pick(queue, may_wait=False)])
+        return order
+
     def _move_on(self, now: float) -> None:
         """Let this instant's timers run, or else go to the next at which anything happens."""
         heap = self._clock.heap
         timer = heap[0][0] if heap else math.inf
-        if not (self._flying or self._waiting):
-            self._stepping = False
-        elif timer <= self._instant + INSTANT:
+        if timer <= self._instant + INSTANT:
             self._come_back(timer, first=False)
-        else:
+        elif heap or self._flying or self._waiting:
             closes = [queue[0].sent + self._longest for queue in self._waiting.values()]
             opens = self._flying[0].sent + SHORTEST_DELAY if self._flying else math.inf
             self._come_back(min(timer, opens, *closes), first=True)

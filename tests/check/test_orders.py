@@ -31,8 +31,8 @@ class Ping(Message):
     pass
 
 
-def orders_at_the_hub(holds, senders, timer=None):
-    """All the sequences in which the hub hears these senders and its timer, which is `t`."""
+def orders_at_the_hub(holds, senders, **timers):
+    """All the sequences in which the hub hears these senders and these timers."""
     seen = set()
 
     class Listener(Peer):
@@ -41,8 +41,8 @@ def orders_at_the_hub(holds, senders, timer=None):
             if self.id in senders:
                 self.send("hub", Ping())
             if self.id == "hub":
-                if timer:
-                    asyncio.get_running_loop().call_later(timer, self.ping, Ping(), "t")
+                for name, delay in timers.items():
+                    asyncio.get_running_loop().call_later(delay, self.ping, Ping(), name)
                 await asyncio.sleep(self.settings.hop_time)
                 seen.add(self.heard)
             self.decide(None)
@@ -72,11 +72,16 @@ def test_with_enough_holds_every_order_is_tried():
 
 @pytest.mark.parametrize("timer", [0.001, 0.0015])
 def test_a_timer_inside_the_window_takes_every_place(timer):
-    assert orders_at_the_hub(2, ["a", "b"], timer)[0] == every_order("abt")
+    assert orders_at_the_hub(2, ["a", "b"], t=timer)[0] == every_order("abt")
+
+
+def test_only_timers_that_are_tied_change_places():
+    assert orders_at_the_hub(2, [], t=0.0015, u=0.0015, v=0.0015)[0] == every_order("tuv")
+    assert orders_at_the_hub(2, [], t=0.0015, u=0.0014)[0] == {"ut"}
 
 
 def test_no_frame_beats_a_timer_that_rings_before_its_window():
-    assert orders_at_the_hub(2, ["a", "b"], 0.0009)[0] == {"tab", "tba"}
+    assert orders_at_the_hub(2, ["a", "b"], t=0.0009)[0] == {"tab", "tba"}
 
 
 @pytest.mark.parametrize(

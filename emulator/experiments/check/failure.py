@@ -97,7 +97,7 @@ def account(failure: Failure) -> Iterator[str]:
     if settings := scenario.given():
         yield f"Its settings are {msgspec.json.encode(settings).decode()}."
     if failure.order is not None:
-        held = [f"{hold.type} from {hold.sender} to {hold.receiver}" for hold in failure.order]
+        held = [str(hold) for hold in failure.order]
         but = f", but for {len(held)} held back: {listed(held)}" if held else ""
         yield f"Every frame takes the shortest delay{but}."
     if failure.cause:

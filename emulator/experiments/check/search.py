@@ -13,7 +13,7 @@ from msgspec.structs import replace
 
 from emulator.experiments.check.cases import Case
 from emulator.experiments.check.trial import Subject, Trial, attempt, examine
-from emulator.network.interleaving import Arrival, Name, can_interleave
+from emulator.network.interleaving import Name, Turn, can_interleave
 from nodes.randomness import stream
 
 _WORK = 70
@@ -29,10 +29,10 @@ class PartialOrderSampler:
 
     def __init__(self, rng: Random) -> None:
         self._draw = rng.random
-        self._priorities: dict[Arrival, float] = {}
+        self._priorities: dict[Turn, float] = {}
 
-    def __call__(self, waiting: Sequence[Arrival], may_wait: bool) -> int:
-        drawn = [self._priorities.pop(arrival, 0.0) or self._draw() for arrival in waiting]
+    def __call__(self, waiting: Sequence[Turn], may_wait: bool) -> int:
+        drawn = [self._priorities.pop(turn, 0.0) or self._draw() for turn in waiting]
         if may_wait and self._draw() > max(drawn):
             self._priorities.update(zip(waiting, drawn, strict=True))
             return len(waiting)
@@ -85,8 +85,8 @@ class _Detours:
         self._held: set[Name | None] = set()
         self.forks: list[tuple[int, int, int]] = []
 
-    def __call__(self, waiting: Sequence[Arrival], may_wait: bool) -> int:
-        asking, names = next(self._askings), [arrival.name for arrival in waiting]
+    def __call__(self, waiting: Sequence[Turn], may_wait: bool) -> int:
+        asking, names = next(self._askings), [turn.name for turn in waiting]
         answers = len(waiting) + may_wait
         if asking > self._last:
             self.forks += [(len(self._held.union(names[:i])), asking, i) for i in range(1, answers)]
@@ -102,8 +102,8 @@ def exhaust(
 
     A hold lasts for any part of its frame's window. The first failure thus has the fewest holds.
     """
-    trial, turn = Trial(case), count()
-    frontier: list[tuple[int, int, tuple[tuple[int, int], ...]]] = [(0, next(turn), ())]
+    trial, ticket = Trial(case), count()
+    frontier: list[tuple[int, int, tuple[tuple[int, int], ...]]] = [(0, next(ticket), ())]
     complete: int | None = None
     while frontier and not trial.broken:
         holds, _, detours = heapq.heappop(frontier)
@@ -114,7 +114,7 @@ def exhaust(
         trial = replace(other, orders=trial.orders + 1) if other.broken else _with(trial, other)
         for cost, asking, answer in choose.forks:
             if cost <= most_holds:
-                heapq.heappush(frontier, (cost, next(turn), (*detours, (asking, answer))))
+                heapq.heappush(frontier, (cost, next(ticket), (*detours, (asking, answer))))
             else:
                 complete = int(most_holds)
     nodes = len(case.scenario.nodes)
