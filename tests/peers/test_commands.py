@@ -55,6 +55,15 @@ def test_the_tutorials_mistake_breaks_its_invariant(chapter, tmp_path):
     assert re.search(r"at_most_one_leader is broken at 0\.\d+ s: \[.*\] all claim", outcome.out)
 
 
+def test_check_passes_the_tutorials_protocol_and_fails_its_mistake(chapter, tmp_path):
+    command = *chapter["check"], "--cases", 6, "--nodes", 6, "--holds", 0, "--workers", 1
+    assert beamcast(*command).status == 0
+    file = tmp_path / "leader.py"
+    file.write_text(file.read_text().replace("self.parent is None", "True"))
+    outcome = beamcast(*command)
+    assert outcome.status == 1 and "is broken at" in outcome.out + outcome.err
+
+
 def test_a_result_and_a_trace_give_the_run_back(tmp_path):
     trace, stored = tmp_path / "trace", tmp_path / "result.json"
     result = run(LINE, Watched, trace=trace, crashes=(Crash("a", 2.0),))
