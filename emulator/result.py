@@ -183,6 +183,11 @@ class Stream(Struct, frozen=True, kw_only=True):
     handovers: int
     deaths: dict[str, float]
 
+    @property
+    def stream_power(self) -> float:
+        """The mean power that all nodes together spent on the stream."""
+        return sum(books.data for books in self.energy.values()) / (self.lived or 1.0)
+
 
 class Breach(Struct, frozen=True):
     """When an invariant was first broken, and what its author had to say."""

@@ -127,9 +127,16 @@ def _with_batteries(scenario: Scenario) -> Scenario:
         f"Assumed for the stream: every battery holds {energy:g}, which feeds one beam at full"
         f" power for {ASSUMED_SECONDS:g} s. --energy sets it."
     )
+    plain = f"every battery holds {scenario.nodes[0].energy:g}"
     return replace(
         scenario,
         nodes=tuple(replace(node, energy=energy) for node in scenario.nodes),
         batteries_assumed=False,
-        notes=(*scenario.notes, note),
+        notes=(
+            *(
+                earlier.replace(plain, f"every battery holds {energy:g}")
+                for earlier in scenario.notes
+            ),
+            note,
+        ),
     )

@@ -25,7 +25,10 @@ COUNTERS = {
     "control_energy": "energy",
 }
 """The measures of traffic, each with its field of `Traffic`. A phase's is PHASE.MEASURE."""
-OF_A_STREAM = ("lived", "delivered", "deliverable", "trees")
+OF_A_STREAM = (
+    *("lived", "delivered", "deliverable", "stream_power"),
+    *("trees", "outages", "repairs", "handovers"),
+)
 OF_THE_CHANNEL = ("usable_links", "weakest_link", "delivery", "radiated_lifetime")
 OF_DROPS = ("drops", *(f"drops.{cause}" for cause in DROPS))
 

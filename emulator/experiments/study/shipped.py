@@ -1,4 +1,4 @@
-"""The study files that come with beamcast: the papers' experiments, and two of its own."""
+"""The study files that come with beamcast: the papers' experiments, and three of its own."""
 
 from pathlib import Path
 
@@ -25,6 +25,7 @@ EXPERIMENTS = (
     "li2009-fig4",
     "li2009-delay",
     "real-radio",
+    "motion",
 )
 
 
