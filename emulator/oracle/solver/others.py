@@ -37,7 +37,7 @@ that is not listed keeps its defaults, and its "optimal" is only a solution.
 
 def available_solvers() -> list[str]:
     """The names of the solvers that are installed."""
-    with _output_on_stderr():
+    with _vendors_code("listing PuLP's solvers"):
         return list(pulp.listSolvers(onlyAvailable=True))
 
 
@@ -100,13 +100,10 @@ def solve(
         if name == "XPRESS_PY":  # Its driver takes `timeLimit`, and never passes it on.
             settings["options"] = [*settings["options"], f"TIMELIMIT={settings['timeLimit']}"]
     try:
-        with _output_on_stderr():
+        with _vendors_code(f"the solver {name}"):
             statistics = problem.solve(pulp.getSolver(name, **settings))
     except KeyboardInterrupt:
         return Answer("stopped", interrupted=True)
-    except Exception as error:  # Each vendor has its own, as for a licence that is too small.
-        cause = str(error).strip() or type(error).__name__
-        raise InputError(f"the solver {name} failed: {cause}") from None
     finally:
         problem.sense = sense
 
@@ -129,14 +126,16 @@ def solve(
 
 
 @contextlib.contextmanager
-def _output_on_stderr() -> Iterator[None]:
-    """Keep banners out of `--json`, whether Python prints them or a vendor's C library."""
+def _vendors_code(what: str) -> Iterator[None]:
+    """Make any exception a clear error, and keep banners out of `--json`, even a C library's."""
     sys.stdout.flush()
     saved = os.dup(1)
     try:
         os.dup2(2, 1)
         with contextlib.redirect_stdout(sys.stderr):
             yield
+    except Exception as error:  # Each vendor has its own, as for a licence that is too small.
+        raise InputError(f"{what} failed: {str(error).strip() or type(error).__name__}") from None
     finally:
         os.dup2(saved, 1)
         os.close(saved)
