@@ -71,9 +71,10 @@ BUGS = {
         {
             "mine = self.random.random()": _lines(
                 12,
-                "drawn = []",
-                "asyncio.get_running_loop().call_later(0.001, drawn.append, self.random.random())",
-                "await asyncio.sleep(0.001)",
+                "drawn, later = [], asyncio.get_running_loop().call_later",
+                "later(0.001, drawn.clear)",
+                "later(0.001, drawn.append, self.random.random())",
+                "await asyncio.sleep(0.002)",
                 "mine = drawn[0]",
             )
         },
@@ -116,7 +117,7 @@ BUGS = {
             )
         },
     ),
-    "mblm-invites-the-lost": Bug(
+    "mblm-adopts-the-lost": Bug(
         MBLM,
         {
             "def neighbour_lost(self, id: str) -> None:": "def unused(self, id: str) -> None:",

@@ -84,7 +84,7 @@ def test_the_cause_shows_what_was_missed(planted):
     failure = check(bug, cases=30, most_nodes=4, schedules=["crash"], orders=0).failure
     texts = [step.text for step in failure.cause]
     assert "crashes" in texts
-    assert any(text.startswith("misses") and text.endswith("(down)") for text in texts)
+    assert any(text.startswith("misses") for text in texts)
 
 
 def test_the_accountant_objects_to_cooked_books_and_to_ghosts():

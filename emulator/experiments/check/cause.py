@@ -81,22 +81,26 @@ def _past(steps: list[Step], named: set[str]) -> Iterator[int]:
 
 
 def _steps(happened: Iterable[Event], ordered: bool) -> Iterator[Step]:
+    """Of the link layer's own traffic, only the retries that arrive."""
     sent: dict[int, Sent] = {}
     latest: dict[str, int] = {}
     heard: set[tuple[int, str]] = set()
     for event in happened:
         if isinstance(event, Sent) and event.type not in _NOISE:
             sent[event.frame] = event
-            yield Step(event.time, event.sender, "sends", _sending(event), event.frame)
+            if event.phase != "link":
+                yield Step(event.time, event.sender, "sends", _sending(event), event.frame)
         elif isinstance(event, Heard | Dropped) and (frame := sent.get(event.frame)):
-            if frame.to is not None and event.receiver not in frame.to:
+            is_retry = frame.phase == "link"
+            if event.receiver not in (frame.to or [event.receiver]):
                 continue
             id, what = event.receiver, f"#{frame.frame} {frame.type} from {frame.sender}"
             if isinstance(event, Dropped):
                 text = f"misses {what} ({event.cause})"
-                yield Step(event.time, id, "misses", text, frame.frame, odd=True)
+                if not is_retry:
+                    yield Step(event.time, id, "misses", text, frame.frame, odd=True)
                 continue
-            took, remarks = event.time - frame.time, []
+            took, remarks = event.time - frame.time, ["a retry"] * is_retry
             if (frame.frame, id) in heard:
                 remarks.append("a second copy")
             elif latest.get(id, 0) > frame.frame:
@@ -116,8 +120,7 @@ def _steps(happened: Iterable[Event], ordered: bool) -> Iterator[Step]:
 def _sending(sent: Sent) -> str:
     fields = ", ".join(f"{name}={_brief(value)}" for name, value in sent.fields.items())
     to = "all" if sent.to is None else ",".join(sent.to)
-    again = " again" if sent.phase == "link" else ""
-    return f"sends #{sent.frame} {sent.type}({fields}) to {to}{again}"
+    return f"sends #{sent.frame} {sent.type}({fields}) to {to}"
 
 
 def _change(note: notes.Note) -> str:
