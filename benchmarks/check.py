@@ -1,6 +1,6 @@
 """`check` at its defaults, on planted bugs and on the shipped protocols.
 
-python -m benchmarks.check [--seeds 5] [--first-seed 0] [--only NAME,NAME] [--shipped]
+python -m benchmarks.check [--seeds 5] [--first-seed 0] [--only NAME,NAME] [--no-shrink] [--shipped]
 """
 
 import argparse
@@ -34,6 +34,7 @@ def main() -> None:
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--only", type=lambda text: text.split(","))
     parser.add_argument("--shipped", action="store_true", help="count false alarms")
+    parser.add_argument("--no-shrink", action="store_true", help="only find the failures")
     arguments = parser.parse_args()
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.seeds)
     failed: Counter[int] = Counter()
@@ -44,7 +45,7 @@ def main() -> None:
         for seed in seeds:
             for name, (protocol, against) in chosen.items():
                 began = processor_time()
-                report = check(protocol, seed=seed, against=against)
+                report = check(protocol, seed=seed, against=against, shrink=not arguments.no_shrink)
                 times.append(processor_time() - began)
                 verdict = "passed"
                 if failure := report.failure:

@@ -9,6 +9,7 @@ from rich.text import Text
 from emulator.experiments.check.quality import Quality
 from emulator.experiments.check.report import CheckReport
 from emulator.experiments.check.search import Coverage
+from emulator.scenario.readers.wording import counted
 from emulator.views.text import Row, printable, share
 
 
@@ -16,18 +17,16 @@ def check_summary(report: CheckReport) -> RenderableType:
     """The verdict and, after a pass, what was tried, what it cost and how good the trees were."""
     name = printable(report.protocol)
     if report.failure:
-        return Text(f"{name} failed, after {_count(report.cases, 'case')} that passed.", "bold red")
+        return Text(
+            f"{name} failed, after {counted(report.cases, 'case')} that passed.", "bold red"
+        )
     facts = Table.grid(padding=(0, 2))
     facts.add_column(style="cyan", no_wrap=True)
     facts.add_column(overflow="fold")
     for label, text, *style in _rows(report):
         facts.add_row(label, Text(printable(text), *style))
-    title = f"{name} passed {_count(report.cases, 'case')}: {', '.join(report.properties)}."
+    title = f"{name} passed {counted(report.cases, 'case')}: {', '.join(report.properties)}."
     return Group(Text(title, "bold green"), "", _costs(report), "", facts)
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"
 
 
 def _costs(report: CheckReport) -> Table:
@@ -48,7 +47,7 @@ def _rows(report: CheckReport) -> Iterator[Row]:
     for nodes in sorted({search.nodes for search in report.exhaustive}):
         yield f"{nodes} nodes", _coverage([s for s in report.exhaustive if s.nodes == nodes])
     for claim, cases in report.sometimes.items():
-        yield "Sometimes", f"{claim}, in {_count(cases, 'case')}"
+        yield "Sometimes", f"{claim}, in {counted(cases, 'case')}"
     if report.quality:
         yield from _quality(report.quality)
 
@@ -60,7 +59,7 @@ def _coverage(searches: list[Coverage]) -> str:
         return f"{tried}, which is every order"
     if holds == 0:
         return f"{tried}, but not every one that holds back a frame; --holds 1 tries those"
-    return f"{tried}, with every one that holds back up to {_count(holds, 'frame')}"
+    return f"{tried}, with every one that holds back up to {counted(holds, 'frame')}"
 
 
 def _quality(quality: Quality) -> Iterator[Row]:
@@ -73,7 +72,7 @@ def _quality(quality: Quality) -> Iterator[Row]:
         yield (
             "Lifetime" if lives else "Total power",
             f"{words(quality.of_optimum)} the proved optimum on average, and at worst"
-            f" {words(quality.worst)} it, in {_count(quality.proved, 'case')}",
+            f" {words(quality.worst)} it, in {counted(quality.proved, 'case')}",
             "bold",
         )
     if (against := quality.against) and against.ratio:
@@ -81,7 +80,7 @@ def _quality(quality: Quality) -> Iterator[Row]:
         yield (
             "Against",
             f"{times:.3f} times the {'lifetime' if lives else 'power'} of {against.name}: better in"
-            f" {_count(against.better, 'case')}, and worse in {against.worse}",
+            f" {counted(against.better, 'case')}, and worse in {against.worse}",
         )
     for warning in quality.warnings:
         yield "Warning", warning, "yellow"

@@ -16,7 +16,7 @@ from emulator.experiments.check.report import FORMAT, CheckReport, costs
 from emulator.experiments.check.schedules import SCHEDULES
 from emulator.experiments.check.search import Coverage
 from emulator.experiments.check.second_process import confirmed, depends_on_hash_order
-from emulator.experiments.check.shrink import shrink
+from emulator.experiments.check.shrink import smallest
 from emulator.experiments.check.trial import Subject, Trial
 from emulator.experiments.check.verdicts import Property, copes_with, examiner_for
 from emulator.experiments.sandbox import NoAnswer
@@ -38,6 +38,7 @@ def check(
     against: ProtocolSpec | None = None,
     seed: int = 0,
     options: Mapping[str, Any] | None = None,
+    shrink: bool = True,
     workers: int = 1,
     save: str | PathLike[str] | None = None,
     progress: Callable[[int], None] | None = None,
@@ -53,6 +54,7 @@ def check(
         holds: On the tiny networks, try every order that holds back up to so many frames. The
             default tries three orders on each for every four cases, fewest holds first.
         against: A protocol or a central algorithm. To do clearly worse than it is a failure.
+        shrink: Whether to make a failure small, and confirm it in a fresh process.
         workers: Processes to use. The report does not depend on their number.
         save: A folder for the scenario and the order of a failure.
         progress: Called with the number of cases done.
@@ -93,8 +95,8 @@ def check(
         if not found:
             step = max(1, len(tally.passed) // _HASH_ORDER_CASES)
             found = shrunk = depends_on_hash_order(pool, tally.passed[::-step][::-1])
-        elif found.broken != "quality":
-            shrunk = shrink(subject, found)
+        elif shrink and found.broken != "quality":
+            shrunk = smallest(subject, found)
             shrunk = confirmed(pool, shrunk)
     except CannotTravel as error:
         notes.append(f"The protocol could not be tried in a second process: {error}")

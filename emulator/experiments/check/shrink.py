@@ -22,7 +22,7 @@ _MOST_TRANSMISSIONS = 150_000
 """Runs that hit the event budget are slow, so the work is limited as well as the runs."""
 
 
-def shrink(subject: Subject, failure: Trial) -> Trial:
+def smallest(subject: Subject, failure: Trial) -> Trial:
     """Drop nodes and faults greedily until no single step keeps the failure, and then holds."""
     twice = failure.broken in ("determinism", "locality")
     for candidates in (_smaller_scenarios, _shorter_orders):
