@@ -11,6 +11,7 @@ with no tree extend `nodes.Peer`.
 import asyncio
 import inspect
 from collections.abc import Callable, Coroutine, Iterable
+from random import Random
 from typing import Any, ClassVar, Generic, TypeVar
 
 import msgspec
@@ -143,7 +144,6 @@ class Agent:
         self.is_source = port.profile.is_source
         self.is_destination = port.profile.is_destination
         self.settings = port.settings
-        self.random = port.random
         upcalls = Upcalls(self._dispatch, self._handle, self._neighbour_lost, self._attempt_began)
         self._link = _link_layer(port.settings)(port, upcalls, self._rediscovers())
         self.frame_received = self._link.frame_received
@@ -172,6 +172,11 @@ class Agent:
     def now(self) -> float:
         """Seconds on the virtual clock."""
         return self._port.now()
+
+    @reading
+    def random(self) -> Random:
+        """The node's own stream, which the run's seed fixes."""
+        return self._port.random()
 
     @reading
     def battery(self) -> float:

@@ -35,7 +35,7 @@ def beacon_times(port: Port) -> Iterator[tuple[float, Beam]]:
     beams, period = port.profile.radio.sweep(), _sweep_time(port.settings)
     for turn in range(port.settings.sweeps):
         for index, beam in enumerate(beams):
-            offset = port.random.random() if port.settings.slot else 0.0
+            offset = port.random().random() if port.settings.slot else 0.0
             yield period * (turn + (index + offset) / len(beams)), beam
 
 

@@ -8,7 +8,7 @@ id, then the one whose child has. Ids compare as strings.
 """
 
 import math
-from collections.abc import Container, Iterable
+from collections.abc import Collection, Iterable
 from typing import NamedTuple, final
 
 from nodes.antenna.bra import Reassignment, reassign
@@ -70,10 +70,19 @@ class PowerRule(GrowthRule):
     def best(
         self, node: Profile, cover: Cover, candidates: Iterable[Neighbour]
     ) -> tuple[float, Neighbour] | None:
-        least, choice, before = math.inf, None, cover.power
-        for power, child in Reassignment(cover).records(candidates):
-            if (weight := self.weigh(node, before, power)) < least:
-                least, choice = weight, child
+        before, bra = cover.power, Reassignment(cover)
+        # Among many candidates one adds little, and a search for such a one is far quicker.
+        for limit in (
+            (1.1 * before, math.inf)
+            if cover.lobes and len(cover.lobes[0].members) > 3
+            else (math.inf,)
+        ):
+            least, choice = math.inf, None
+            for power, child in bra.records(candidates, limit):
+                if (weight := self.weigh(node, before, power)) < least:
+                    least, choice = weight, child
+            if choice and (limit == math.inf or least < self.weigh(node, before, limit)):
+                break
         return (least, choice) if choice else None
 
 
@@ -95,12 +104,13 @@ class Frontier:
         node: Profile,
         rule: GrowthRule,
         neighbours: Iterable[Neighbour],
-        taken: Container[str],
+        taken: Collection[str],
     ) -> None:
         self._node = node
         self._rule = rule
         self._taken = taken
         self._candidates = list(neighbours)
+        self._struck_off = 0
         self.cover = Cover(node.radio)
         self._priced: Cover | None = None
         self._best: tuple[float, Neighbour] | None = None
@@ -109,7 +119,9 @@ class Frontier:
         """The lightest link out of this node, or None if it can adopt nobody."""
         if self._priced is not self.cover or (self._best and self._best[1].id in self._taken):
             taken = self._taken
-            self._candidates = [node for node in self._candidates if node.id not in taken]
+            if len(taken) != self._struck_off:
+                self._candidates = [node for node in self._candidates if node.id not in taken]
+                self._struck_off = len(taken)
             self._best = None
             if self._candidates:
                 self._best = self._rule.best(self._node, self.cover, self._candidates)
@@ -123,5 +135,5 @@ class Frontier:
         """Add the child of the last `offer` to the beams. It is never offered again."""
         assert self._best, "there is no offer to take up"
         child = self._best[1]
-        self._candidates = [node for node in self._candidates if node is not child]
+        self._candidates.remove(child)
         self.cover = self._rule.extend(self.cover, child) or self.cover

@@ -17,6 +17,8 @@ class NeighbourTable:
     def __init__(self, port: Port) -> None:
         self._port, self._radio = port, port.profile.radio
         self._x, self._y = port.position()
+        radio = self._radio
+        self._surely = -1.0 if radio.sectors else 0.999 * radio.reach(radio.narrowest)
         self.by_id: dict[str, Neighbour] = {}
         self._former: dict[str, Neighbour] = {}
 
@@ -28,8 +30,9 @@ class NeighbourTable:
         """Record a node that was heard. Returns whether the link to it is two-way."""
         known = self.by_id.get(id)
         if known is None or known.energy != energy:
-            node = Neighbour(id, *polar(x - self._x, y - self._y), energy)
-            if self._radio.link_power(node) == math.inf:
+            distance, bearing = polar(x - self._x, y - self._y)
+            node = Neighbour(id, distance, bearing, energy)
+            if distance > self._surely and self._radio.link_power(node) == math.inf:
                 return False
             self.by_id[id] = node
         return True

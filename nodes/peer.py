@@ -6,7 +6,6 @@ run, and telling the observer costs no message.
 """
 
 import asyncio
-import dataclasses
 import inspect
 from typing import Any, ClassVar, NoReturn
 
@@ -55,7 +54,7 @@ class Peer(Agent):
         # share of the beacons to count, more sweeps would let weaker links in.
         if settings.sweeps > 1 and not (settings.signal and settings.signal.least_beacons > 1):
             settings = replace(settings, sweeps=2 * settings.sweeps)
-        super().__init__(dataclasses.replace(port, profile=equal, settings=settings))
+        super().__init__(replace(port, profile=equal, settings=settings))
         self.is_source = self.rooted and port.profile.is_source
         self.profile = replace(equal, is_source=self.is_source)
         self._decision: Decided | None = None

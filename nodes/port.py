@@ -1,8 +1,9 @@
 """The whole of a node's contact with the world."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from random import Random
+
+from msgspec import Struct
 
 from nodes.antenna.radio import Beam
 from nodes.messages import Frame
@@ -10,13 +11,12 @@ from nodes.notes import Note
 from nodes.profile import LinkSettings, Profile
 
 
-@dataclass(frozen=True, slots=True)
-class Port:
+class Port(Struct, frozen=True):
     """What a transport gives an agent. In return it calls `Agent.frame_received`, and
     during a stream `Agent.stream_sensed`.
 
     Attributes:
-        random: This node's own stream, derived from the seed and its id.
+        random: Gives this node's own stream, which derives from the seed and its id.
         now: The time in seconds. It is also the time of the running asyncio loop.
         call_later: A light timer for the link layer. It cannot be cancelled, and does not count
             as work when the transport looks for a deadlock.
@@ -28,7 +28,7 @@ class Port:
 
     profile: Profile
     settings: LinkSettings
-    random: Random
+    random: Callable[[], Random]
     now: Callable[[], float]
     call_later: Callable[[float, Callable[[], None]], None]
     transmit: Callable[[Beam, Frame], None]

@@ -178,7 +178,7 @@ class ReliableLink(Link):
             port.transmit(beam, frame)
             return
         window = 0 if type(frame.message) is Beacon else self._settings.contention * stretch
-        start = max(port.now(), self._air_free) + slot * window * port.random.random()
+        start = max(port.now(), self._air_free) + slot * window * port.random().random()
         self._air_free = start + self._airtime(frame)
         port.call_later(start - port.now(), partial(port.transmit, beam, frame))
 

@@ -93,17 +93,19 @@ def unfired(journal: Journal) -> list[str]:
 
 
 def explain(
-    journal: Journal, graph: Graph, usable: Graph, unreached: list[str], strong: Graph | None = None
+    journal: Journal,
+    in_range: set[str],
+    both_ways: set[str],
+    unreached: list[str],
+    strong: Graph | None = None,
 ) -> Mapping[str, Reason]:
-    """Why each of these destinations was missed. `usable` is the two-way part of `graph`.
+    """Why each of these destinations was missed.
 
     Args:
+        in_range, both_ways: Those that links lead to from the source, and that two-way links do.
         strong: On the physical channel, the links that have the fade margin.
     """
-    if not unreached:
-        return {}
     source = journal.scenario.source
-    in_range, both_ways = reachable(graph, source), reachable(usable, source)
     workable = both_ways if strong is None else reachable(strong, source)
     undisturbed = journal.ending == "finished" and _is_undisturbed(journal)
 

@@ -67,6 +67,8 @@ class Clock(LoopWithoutIO):
 
     Attributes:
         heap: Entries (time, count, function, argument). Whoever pushes one takes the next `count`.
+        ready: The callbacks that run before the next entry of the heap.
+        until: The time beyond which `advance` runs nothing.
         count: The number of events scheduled so far, which may not exceed `budget`.
     """
 
@@ -75,11 +77,11 @@ class Clock(LoopWithoutIO):
         self.heap: list[tuple[float, int, Callable[[Any], None], Any]] = []
         self.count = 0
         self.budget = budget
-        self._ready: deque[_Call] = deque()
+        self.ready: deque[_Call] = deque()
         self._tasks: dict[asyncio.Task[Any], None] = {}
         self._failures: list[Failure] = []
         self._generators = Generators(self)
-        self._until = math.inf
+        self.until = math.inf
         self._closed = False
 
     def schedule(self, time: float, function: Callable[[Any], None], argument: Any) -> None:
@@ -101,16 +103,16 @@ class Clock(LoopWithoutIO):
 
         With no `until`, that is the end of the run, and `raise_unretrieved` follows.
         """
-        heap, ready = self.heap, self._ready
+        heap, ready = self.heap, self.ready
         outer, hooks = asyncio._get_running_loop(), sys.get_asyncgen_hooks()
-        self._until = until
+        self.until = until
         try:
             asyncio._set_running_loop(self)
             sys.set_asyncgen_hooks(self._generators.begun, self._generators.dropped)
             while True:
                 while ready:
                     ready.popleft().run()
-                if not heap or heap[0][0] > self._until:
+                if not heap or heap[0][0] > self.until:
                     break
                 self.now, _, function, argument = heappop(heap)
                 function(argument)
@@ -140,7 +142,7 @@ class Clock(LoopWithoutIO):
 
     def stop(self) -> None:
         """Make `advance` return when this instant is over, so that its order does not matter."""
-        self._until = min(self._until, self.now)
+        self.until = min(self.until, self.now)
 
     def tasks(self) -> list[asyncio.Task[Any]]:
         """Those that have not ended, oldest first."""
@@ -181,8 +183,8 @@ class Clock(LoopWithoutIO):
 
     def _unwind(self) -> None:
         self.heap.clear()
-        self.budget = self.count + 100 * (len(self._tasks) + len(self._ready) + 1)
-        while self._ready and self.count < self.budget:
+        self.budget = self.count + 100 * (len(self._tasks) + len(self.ready) + 1)
+        while self.ready and self.count < self.budget:
             with suppress(Exception, BudgetExhausted):
                 self.advance(-math.inf)
 
@@ -212,8 +214,8 @@ class Clock(LoopWithoutIO):
     def call_soon(self, callback: Any, *args: Any, context: Any = None) -> Any:  # type: ignore[override]
         self.count += 1
         if self.count > self.budget:
-            self._ready.appendleft(_Call(self.spend, (), None))
-        self._ready.append(call := _Call(callback, args, context))
+            self.ready.appendleft(_Call(self.spend, (), None))
+        self.ready.append(call := _Call(callback, args, context))
         return call
 
     def call_at(self, when: float, callback: Any, *args: Any, context: Any = None) -> Any:  # type: ignore[override]

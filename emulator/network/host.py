@@ -4,6 +4,7 @@ import asyncio
 import contextvars
 from collections.abc import Callable
 from functools import partial
+from random import Random
 from typing import Any
 
 from emulator.network.clock import Clock
@@ -86,11 +87,22 @@ class Life:
         receiver: Takes the frames that the node hears.
     """
 
-    __slots__ = ("_boot", "_host", "_route", "agent", "alive", "own_clock", "receiver")
+    __slots__ = (
+        "_boot",
+        "_born",
+        "_host",
+        "_route",
+        "_stream",
+        "agent",
+        "alive",
+        "own_clock",
+        "receiver",
+    )
 
     def __init__(self, host: Host, boot: Boot, own_clock: OwnClock | None) -> None:
         self.alive, self.own_clock = True, own_clock
         self._host, self._boot = host, boot
+        self._stream: Random | None = None
         self._route = Route(boot.itinerary) if boot.itinerary else None
         # A context of its own, or the nodes would share their context variables.
         as_node: Callable[..., None] = contextvars.copy_context().run
@@ -116,12 +128,12 @@ class Life:
 
     def _start(self, clock: Clock) -> None:
         boot = self._boot
-        random = stream(boot.seed, "node", boot.node, repr(clock.now))
+        self._born = clock.now
         senses = self._battery, self._position
         port = Port(
             boot.profile,
             boot.settings,
-            random,
+            self._random,
             clock.time,
             clock.after,
             self._send,
@@ -130,6 +142,13 @@ class Life:
         )
         self.agent = self._host.protocol(port)
         self.agent.node_booted()
+
+    def _random(self) -> Random:
+        """Made on first use, since most nodes never draw, and a stream takes 2.5 kB."""
+        self._stream = self._stream or stream(
+            self._boot.seed, "node", self._boot.node, repr(self._born)
+        )
+        return self._stream
 
     def _battery(self) -> float:
         if not (reading := self._host.gauges.get(self._boot.node)):

@@ -58,8 +58,6 @@ class Flight(Struct, gc=False):
         number: Counts the frames of the run from 1.
         tally: The counters that its receptions belong to.
         strengths: On the physical channel: at each station that decoded it.
-        paths, turn: For a delivery that keeps one heap entry for the whole flight: the stations
-            still to hear it, and its place among the events of one instant.
     """
 
     number: int
@@ -69,8 +67,6 @@ class Flight(Struct, gc=False):
     airtime: float
     piece: Piece | None = None
     strengths: dict[str, float] | None = None
-    paths: list["Path"] = []
-    turn: int = 0
 
 
 class Station:

@@ -165,5 +165,7 @@ def _fields(radio: Radio, names: list[str]) -> RadioFields:
 
 
 def _difference(radio: Radio, common: Radio) -> RadioFields | None:
+    if radio == common:
+        return None
     names = [n for n in Radio.__struct_fields__ if getattr(radio, n) != getattr(common, n)]
-    return _fields(radio, names) if names else None
+    return _fields(radio, names)

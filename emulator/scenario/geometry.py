@@ -11,6 +11,8 @@ from itertools import chain, islice
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order
 from scipy.spatial import KDTree
 
 from emulator.errors import InputError
@@ -83,8 +85,18 @@ class Geometry:
 
     def two_way(self) -> NDArray[np.bool_]:
         """For each arc, whether its reverse exists too."""
-        count = len(self.nodes)
+        count, radio = len(self.nodes), self.nodes[0].radio
+        if not radio.sectors and all(node.radio == radio for node in self.nodes):
+            return np.ones(len(self), dtype=bool)
         return np.isin(self.senders * count + self.receivers, self.receivers * count + self.senders)
+
+    def reachable(self, source: str, two_way: bool = False) -> set[str]:
+        """The nodes that some path from `source` leads to, over all arcs or the two-way ones."""
+        ids = [node.id for node in self.nodes]
+        used = self.two_way() if two_way else np.ones(len(self), dtype=bool)
+        arcs = csr_array((used[used], (self.senders[used], self.receivers[used])), (len(ids),) * 2)
+        found = breadth_first_order(arcs, ids.index(source), return_predecessors=False)
+        return {ids[index] for index in found.tolist()}
 
     def graph(self) -> Graph:
         """The arcs as the central algorithms take them."""

@@ -65,10 +65,8 @@ def count_arcs(graph: Graph) -> int:
 
 def count_links(scenario: Scenario) -> tuple[int, int]:
     """|A|, and how many of those arcs have no reverse."""
-    nodes, arcs = scenario.nodes, len(scenario.geometry)
-    if len({node.radio for node in nodes}) == 1 and not nodes[0].radio.sectors:
-        return arcs, 0
-    return arcs, arcs - count_arcs(two_way(build_graph(scenario)))
+    arcs = scenario.geometry
+    return len(arcs), len(arcs) - int(arcs.two_way().sum())
 
 
 def reachable(graph: Graph, source: str, avoiding: Container[str] = ()) -> set[str]:

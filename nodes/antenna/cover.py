@@ -6,7 +6,7 @@ assignment: at most K lobes, which share its children between them.
 
 import math
 from collections.abc import Container, Iterable, Sequence
-from itertools import pairwise
+from operator import sub
 from typing import Self
 
 from msgspec import Struct
@@ -74,9 +74,10 @@ def _narrowest_arc(bearings: Sequence[float]) -> tuple[float, float, float, floa
     """The ends, the span and the widest inner gap of the arc over distinct, sorted bearings."""
     if len(bearings) == 1:
         return bearings[0], bearings[0], 0.0, 0.0
-    ring = pairwise([*bearings, bearings[0]])
-    *_, inner, (outer, last, first) = sorted([((b - a) % FULL_CIRCLE, a, b) for a, b in ring])
-    return first, last, FULL_CIRCLE - outer, inner[0]
+    gaps = [*map(sub, bearings[1:], bearings), (bearings[0] - bearings[-1]) % FULL_CIRCLE]
+    *_, inner, outer = sorted(gaps)
+    widest = len(gaps) - 1 - gaps[::-1].index(outer)  # The last, if several are as wide.
+    return bearings[(widest + 1) % len(gaps)], bearings[widest], FULL_CIRCLE - outer, inner
 
 
 class Cover(Struct, frozen=True):

@@ -168,10 +168,17 @@ class Radio(Struct, frozen=True, kw_only=True):
         """Whether one beam may cost this much."""
         return power - self.overhead <= (self.p_max - self.overhead) * POWER_TOLERANCE
 
-    def reach(self, width: float) -> float:
-        """The range of a beam of this width at full power."""
-        radiated = (self.p_max - self.overhead) / self.coefficient
-        return math.pow(radiated * FULL_CIRCLE / width, 1 / self.alpha)
+    def reach(self, width: float, power: float = math.inf) -> float:
+        """The range of a beam of this width at full power, or at `power` if that is less."""
+        return math.pow(self._radiated(power) * FULL_CIRCLE / width, 1 / self.alpha)
+
+    def width_for(self, distance: float, power: float = math.inf) -> float:
+        """The width at which a beam of this range takes full power, or `power` if that is less."""
+        spread: float = distance**self.alpha
+        return self._radiated(power) * FULL_CIRCLE / spread if spread else math.inf
+
+    def _radiated(self, power: float) -> float:
+        return max(min(power, self.p_max) - self.overhead, 0.0) / self.coefficient
 
     def beam(self, direction: float, width: float, distance: float) -> Beam:
         """The beam of this shape, with its power filled in."""

@@ -83,7 +83,7 @@ class PhysicalLink(ReliableLink):
         beams, times = radio.sweep(), super()._beacon_times()
         for sweep in range(sweeps):
             turn = 0.0 if radio.sectors else FULL_CIRCLE / len(beams) * sweep / sweeps
-            for beam in self._port.random.sample(beams, len(beams)):
+            for beam in self._port.random().sample(beams, len(beams)):
                 yield next(times)[0], radio.beam(beam.direction + turn, beam.width, beam.range)
 
     def _send_beacon(self, beam: Beam, beacon: Message) -> None:

@@ -17,7 +17,7 @@ from emulator.oracle.objectives import find_objective
 from emulator.oracle.problem import Problem, Progress
 from emulator.oracle.verify import holds, verify
 from emulator.result import RunResult
-from emulator.scenario.graph import Graph, build_graph, count_arcs, count_links, two_way
+from emulator.scenario.graph import Graph, build_graph, count_arcs, count_links, reachable, two_way
 from emulator.scenario.model import Scenario
 from emulator.scenario.motion import nodes_at
 from emulator.scenario.world import World
@@ -58,7 +58,7 @@ class TreeRun:
             **tree_figures(scene, tree, assessment) | run_figures(job, journal, transport, notes),
             objective=self._objective.name,
             violations=violations + broken(journal.findings.invariants),
-            reasons=dict(explain(built, *self._links(), missed, strong)) if missed else {},
+            reasons=dict(explain(built, *self._within_reach(), missed, strong)) if missed else {},
             reported_unreached=list(built.finished.unreached) if built.finished else None,
             channel=survey.figures(tree) if survey else None,
             arcs=arcs,
@@ -105,19 +105,23 @@ class TreeRun:
 
     def _count_links(self) -> tuple[int, int]:
         """|A|, and how many of those arcs have no reverse."""
-        if not self._scene.switched:
+        if not (links := self._switched_links()):
             return count_links(self._scene)
-        graph, usable = self._links()
-        return count_arcs(graph), count_arcs(graph) - count_arcs(usable)
+        return count_arcs(links[0]), count_arcs(links[0]) - count_arcs(links[1])
 
-    def _links(self) -> tuple[Graph, Graph]:
-        """The links that the protocol's tree could use, and those of them that can be answered."""
+    def _within_reach(self) -> tuple[set[str], set[str]]:
+        """The nodes that the protocol's links lead to, and those that its two-way links do."""
         scene = self._scene
-        usable = two_way(graph := build_graph(scene))
-        if self._objective.name != "interference" or not scene.switched:
-            return graph, usable
-        # Data keeps to the sectors' fixed ranges, while an answer may use any power up to p_max.
-        fixed = scene.switched.graph
+        if links := self._switched_links():
+            return reachable(links[0], scene.source), reachable(links[1], scene.source)
+        return scene.geometry.reachable(scene.source), scene.geometry.reachable(scene.source, True)
+
+    def _switched_links(self) -> tuple[Graph, Graph] | None:
+        """Under the interference objective, data keeps to the sectors' fixed ranges, while an
+        answer may use any power. These are the data's links, and those that can be answered."""
+        if self._objective.name != "interference" or not self._scene.switched:
+            return None
+        fixed, usable = self._scene.switched.graph, two_way(build_graph(self._scene))
         return fixed, {id: [node for node in fixed[id] if node in usable[id]] for id in fixed}
 
     def _problem(self, built: Journal, result: RunResult) -> Problem:

@@ -7,9 +7,10 @@ import sys
 from collections import OrderedDict
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
-from dataclasses import replace
 from inspect import getgeneratorlocals, getgeneratorstate, isgenerator
 from typing import Any
+
+from msgspec.structs import replace
 
 from emulator.errors import ProtocolError
 from emulator.network.isolation.frozen import Frozen

@@ -7,9 +7,10 @@ import asyncio
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import replace
 from functools import partial
 from typing import Any
+
+from msgspec.structs import replace
 
 from emulator.network.isolation.frozen import Frozen
 from emulator.network.isolation.variables import Variable
