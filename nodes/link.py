@@ -145,7 +145,7 @@ class Link:
         if frame.attempt > self._attempts:
             self._enter(frame.attempt)
         if type(message) is Beacon:
-            self.table.learn(frame.sender, message.x, message.y, message.energy)
+            self.table.beacons.append(frame)
         elif isinstance(message, Upkeep):
             if frame.sender in self.table:
                 self._upcalls.deliver_upkeep(message, frame.sender)

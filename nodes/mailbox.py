@@ -52,7 +52,10 @@ class Mailbox:
 
     def offer(self, message: Message, sender: str) -> bool:
         """Give a message to the first coroutine that wants it. Returns whether one did."""
-        return any(take(message, sender) for take in self.takers.get(type(message), ()))
+        for take in self.takers.get(type(message), ()):  # noqa: SIM110  # `any` is slower.
+            if take(message, sender):
+                return True
+        return False
 
     def keep(self, message: Message, sender: str) -> None:
         self._arrivals += 1

@@ -3,7 +3,10 @@
 import math
 from collections.abc import Iterable
 
+from msgspec.structs import astuple
+
 from nodes.antenna.radio import Neighbour, nearest_first, polar
+from nodes.messages import Frame
 from nodes.port import Port
 
 
@@ -11,7 +14,7 @@ class NeighbourTable:
     """For nodes that stand still.
 
     Attributes:
-        by_id: Those heard since the latest discovery began.
+        beacons: Frames that wait to be learnt. Doing that for all at once is much quicker.
     """
 
     def __init__(self, port: Port) -> None:
@@ -19,8 +22,18 @@ class NeighbourTable:
         self._x, self._y = port.position()
         radio = self._radio
         self._surely = -1.0 if radio.sectors else 0.999 * radio.reach(radio.narrowest)
-        self.by_id: dict[str, Neighbour] = {}
+        self.beacons: list[Frame] = []
+        self._by_id: dict[str, Neighbour] = {}
         self._former: dict[str, Neighbour] = {}
+
+    @property
+    def by_id(self) -> dict[str, Neighbour]:
+        """Those heard since the latest discovery began."""
+        if self.beacons:
+            frames, self.beacons = self.beacons, []
+            for frame in frames:
+                self.learn(frame.sender, *astuple(frame.message))
+        return self._by_id
 
     def __contains__(self, id: str) -> bool:
         """Whether the node was ever heard, and can be aimed at."""
@@ -28,13 +41,13 @@ class NeighbourTable:
 
     def learn(self, id: str, x: float, y: float, energy: float) -> bool:
         """Record a node that was heard. Returns whether the link to it is two-way."""
-        known = self.by_id.get(id)
+        known = self._by_id.get(id)
         if known is None or known.energy != energy:
             distance, bearing = polar(x - self._x, y - self._y)
             node = Neighbour(id, distance, bearing, energy)
             if distance > self._surely and self._radio.link_power(node) == math.inf:
                 return False
-            self.by_id[id] = node
+            self._by_id[id] = node
         return True
 
     def forget(self, ids: Iterable[str]) -> None:
@@ -42,8 +55,10 @@ class NeighbourTable:
         self._former |= {id: self.by_id.pop(id) for id in list(ids)}
 
     def look_up(self, ids: Iterable[str]) -> list[Neighbour]:
+        if ids is (by_id := self.by_id):
+            return list(by_id.values())
         try:
-            return [self.by_id.get(id) or self._former[id] for id in ids]
+            return [by_id.get(id) or self._former[id] for id in ids]
         except KeyError as error:
             raise LookupError(f"{error} is not a neighbour of {self._port.profile.id!r}") from None
 

@@ -99,6 +99,9 @@ def _by_sweep(radio: Radio, nodes: list[Neighbour]) -> list[list[Neighbour]]:
     groups: list[list[Neighbour]] = []
     first = distance = 0.0
     for angle, _, node in sorted(((n.bearing - start) % FULL_CIRCLE, n.id, n) for n in nodes):
+        if node.distance <= distance and angle - first <= radio.min_beamwidth and groups:
+            groups[-1].append(node)  # It is inside the beam already.
+            continue
         distance = max(distance, node.distance)
         width = max(angle - first, radio.min_beamwidth)
         if groups and width <= radio.max_beamwidth and radio.affords(radio.power(distance, width)):
