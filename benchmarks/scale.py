@@ -1,6 +1,6 @@
-"""`emblm` on 1,000 and 10,000 nodes of mean degree 20, and the command's start-up time.
+"""`emblm` on small and large networks of mean degree 20, and the command's start-up time.
 
-python -m benchmarks.scale [--seeds 3]
+python -m benchmarks.scale [--seeds 3] [--nodes 1000 10000]
 
 Each run has a process of its own. Time is that of `run`; memory is the process's peak.
 """
@@ -50,11 +50,13 @@ def start_up() -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=3)
-    seeds = range(parser.parse_args().seeds)
+    parser.add_argument("--nodes", type=int, nargs=2, default=(1_000, 10_000))
+    arguments = parser.parse_args()
+    seeds = range(arguments.seeds)
     start_up()
     means = []
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-        for nodes in (1_000, 10_000):
+        for nodes in arguments.nodes:
             rows = [pool.apply(measure, (nodes, seed)) for seed in seeds]
             means.append([mean(column) for column in zip(*rows, strict=True)])
     time_growth, peak, added, _ = (large / small for small, large in zip(*means, strict=True))

@@ -1,14 +1,18 @@
 """The flags that say how to watch a run."""
 
 import sys
-from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+from emulator.cli.output import show_notes
+
 if TYPE_CHECKING:
     from emulator.result import RunResult
+
+MOST_WATCHED = 20_000
 
 Speed = Annotated[
     float | None, Option(metavar="X", help="Of the monitor: 1 is easy to follow, 8 is brisk.")
@@ -24,15 +28,19 @@ class WatchFlags:
     hold: Hold = False
     ascii: Ascii = False
 
-    def follow(self, start: Callable[..., "RunResult"], as_json: bool) -> "RunResult":
-        """Call `start`, which takes `listeners` and `progress`, and show what happens."""
-        from emulator.views.convergence import convergence
+    def follow(self, start: "partial[RunResult]", as_json: bool) -> "RunResult":
+        """Call `start`, which is `run` with its arguments, and show what happens."""
+        from emulator.network.simulation import Simulated
+        from emulator.views.convergence import convergence, emulation
         from emulator.views.viewing import Viewing
 
         viewing = Viewing(self.speed, self.hold, self.ascii)
         if self.watch and not as_json and sys.stdout.isatty():
-            from emulator.views.monitor import watch_run
+            if len(start.args[0].nodes) <= MOST_WATCHED:
+                from emulator.views.monitor import watch_run
 
-            return watch_run(start, viewing)
+                return watch_run(start, viewing)
+            show_notes([f"The monitor is left out, as it is for more than {MOST_WATCHED:,} nodes."])
         with convergence() as progress:
-            return start(progress=progress)
+            transport = start.keywords.get("transport") or Simulated(emulation)
+            return start(progress=progress, transport=transport)

@@ -2,7 +2,7 @@
 
 import gc
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 from emulator.network.blame import blame, who_waits_where
 from emulator.network.clock import BudgetExhausted, Clock
@@ -18,13 +18,22 @@ from nodes.notes import Note
 
 
 class Simulated:
-    """The default transport."""
+    """The default transport.
+
+    Args:
+        meanwhile: Is entered for the length of the run, and may read the journal's counters.
+    """
 
     name = "sim"
 
+    def __init__(
+        self, meanwhile: Callable[[Journal], AbstractContextManager[object]] = nullcontext
+    ) -> None:
+        self._meanwhile = meanwhile
+
     def carry_out(self, job: Job, journal: Journal) -> list[str]:
         """Run until the source finishes or cannot. Raises `ProtocolError` if an agent raises."""
-        with outer_loop_paused(), _seldom_collecting():
+        with self._meanwhile(journal), outer_loop_paused(), _seldom_collecting():
             return _Simulation(job, journal).run()
 
 

@@ -1,17 +1,50 @@
-"""Show a search's best tree and its bound closing in on each other, on standard error."""
+"""Show on standard error how a long emulation or search is getting on."""
 
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from rich.text import Text
 
+from emulator.network.journal import Journal
 from emulator.oracle.problem import Progress
 from emulator.result import finite
 from emulator.views.text import console, number
 
 _QUIET_SECONDS = 1.0
 """Piped, a search prints at most one line in this time, so a quick one prints none."""
+_PULSE_SECONDS = (1.0, 15.0)
+"""Between two reports on an emulation: in a terminal, and piped."""
+
+
+@contextmanager
+def emulation(journal: Journal) -> Iterator[None]:
+    """Read the counters now and then from a thread, so that the run itself does nothing for it."""
+    errors, over = console(stderr=True), threading.Event()
+    status = errors.status("", spinner="line")
+    period = _PULSE_SECONDS[not errors.is_terminal]
+
+    def report() -> None:
+        while not over.wait(period):
+            line = f"Emulating: {journal.frames:,} frames"
+            if journal.links:
+                line += f", {len(journal.links):,} of {len(journal.by_node):,} nodes joined"
+            if journal.served:
+                line += f", {journal.time:,.0f} s of virtual time"
+            if errors.is_terminal:
+                status.update(Text(f"{line}  (Ctrl-C stops)"))
+                status.start()
+            else:
+                errors.print(line)
+
+    (thread := threading.Thread(target=report, daemon=True)).start()
+    try:
+        yield
+    finally:
+        over.set()
+        thread.join()
+        status.stop()
 
 
 @contextmanager
