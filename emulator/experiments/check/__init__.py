@@ -1,5 +1,6 @@
 """Test a protocol over many layouts, faults and orders of arrival, and shrink the first failure."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import closing, suppress
@@ -9,7 +10,16 @@ from typing import Any
 
 from emulator.errors import InputError, listed, unknown, whole_number
 from emulator.experiments.check import quality
-from emulator.experiments.check.agenda import Extent, Outcome, Rating, Sampling, Work, agenda, do
+from emulator.experiments.check.agenda import (
+    Exhausting,
+    Extent,
+    Outcome,
+    Rating,
+    Sampling,
+    Work,
+    agenda,
+    do,
+)
 from emulator.experiments.check.failure import Failure, describe
 from emulator.experiments.check.pool import CannotTravel, Pool
 from emulator.experiments.check.report import FORMAT, CheckReport, costs
@@ -184,8 +194,10 @@ def _outcomes(
     travels = not any(
         isinstance(p, Rating) and p.rival and isinstance(p.rival.spec, type) for p in work
     )
+    limited = not any(isinstance(p, Exhausting) and p.most_orders == math.inf for p in work)
     if workers > 1 and travels:
-        with suppress(CannotTravel), closing(pool.map(do, work, workers)) as answers:
+        mapped = pool.map(do, work, workers, limited=limited)
+        with suppress(CannotTravel), closing(mapped) as answers:
             for piece, answer in zip(work, answers, strict=True):
                 if isinstance(answer, NoAnswer):  # As `stuck`, it is never run in this process.
                     yield Trial(piece.case, "termination", str(answer), stuck=True), None

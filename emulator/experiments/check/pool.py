@@ -2,6 +2,7 @@
 
 import base64
 import functools
+import math
 import pickle
 from collections.abc import Callable, Generator, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -42,10 +43,14 @@ class Pool:
         items: Iterable[T],
         workers: int,
         environment: Mapping[str, str] | None = None,
+        limited: bool = True,
     ) -> Generator[R | NoAnswer, None, None]:
         """`function(subject, item)` for each item, in order, in new processes.
 
         A worker may be killed from outside, so an item counts as fatal only at its second death.
+
+        Args:
+            limited: Whether an item that takes very long counts as hanging.
 
         Raises:
             CannotTravel: Before the first result.
@@ -57,7 +62,7 @@ class Pool:
         def call(item: T, again: bool = True) -> R | NoAnswer:
             request = _encode((self._name, self._parcel, function, item))
             try:
-                result: R = _decode(sandboxes.ask(request, _SECONDS))
+                result: R = _decode(sandboxes.ask(request, _SECONDS if limited else math.inf))
             except NoAnswer as silence:
                 return call(item, again=False) if again and not silence.late else silence
             if isinstance(result, Exception):
