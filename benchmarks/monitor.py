@@ -15,30 +15,30 @@ from rich.console import Console
 
 import emulator
 from emulator.network.events import Event, Started
-from emulator.views.film import Film
 from emulator.views.monitor.look import Look
 from emulator.views.monitor.player import Player
 from emulator.views.monitor.screen import Monitor
 from emulator.views.monitor.terminal import Painter
+from emulator.views.playback.recording import Recording
 
 TARGET = 15
 SIZES = [(80, 24), (200, 50)]
 
 
-def record(scenario: emulator.Scenario) -> Film:
-    films: list[Film] = []
+def record(scenario: emulator.Scenario) -> Recording:
+    recordings: list[Recording] = []
 
     def listen(event: Event) -> None:
         if isinstance(event, Started):
-            films.append(Film(event))
+            recordings.append(Recording(event))
         else:
-            films[0].record(event)
+            recordings[0].record(event)
 
     emulator.run(scenario, oracle=False, listeners=[listen])
-    return films[0]
+    return recordings[0]
 
 
-def frame_times(film: Film, size: tuple[int, int], keys: str, frames: int) -> list[float]:
+def frame_times(recording: Recording, size: tuple[int, int], keys: str, frames: int) -> list[float]:
     width, height = size
     console = Console(
         file=io.StringIO(),
@@ -47,7 +47,7 @@ def frame_times(film: Film, size: tuple[int, int], keys: str, frames: int) -> li
         width=width,
         height=height,
     )
-    monitor = Monitor(film, Player(film, 1.0, 0.0, hold=True), Look())
+    monitor = Monitor(recording, Player(recording, 1.0, 0.0, hold=True), Look())
     for key in keys:
         monitor.press(key)
     painter, times = Painter(console), []
@@ -70,17 +70,17 @@ def main() -> int:
     start = time.process_time()
     emulator.run(scenario, oracle=False)
     middle = time.process_time()
-    film = record(scenario)
+    recording = record(scenario)
     print(
         f"emblm on {options.nodes} nodes: {middle - start:.1f} s alone,"
         f" {time.process_time() - middle:.1f} s recorded,"
-        f" {len(film.moments):,} moments, 1 step in {film.stride} kept"
+        f" {len(recording.snapshots):,} snapshots, 1 step in {recording.stride} kept"
     )
     print("screen    view      frames/s   slowest frame")
     rates = []
     for size in SIZES:
         for view, keys in [("whole", ""), ("zoom x4", "zz")]:
-            times = frame_times(film, size, keys, options.frames)
+            times = frame_times(recording, size, keys, options.frames)
             rates.append(1 / statistics.mean(times))
             print(
                 f"{size[0]:>3} x {size[1]}  {view:<9} {rates[-1]:8.0f} {1000 * max(times):12.0f} ms"

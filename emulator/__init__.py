@@ -36,7 +36,7 @@ if TYPE_CHECKING:
     from emulator.scenario.load import from_networkx, load
     from emulator.scenario.model import Node, Scenario
     from emulator.scenario.world import World
-    from emulator.views.export import to_networkx
+    from emulator.views.files.graph_export import to_networkx
     from emulator.views.monitor import replay, watch_run
     from emulator.views.plots import formation_gif, plot_sequence, plot_tree, save_figure
 
@@ -61,7 +61,7 @@ _HOMES = {
     "scenario.load": ["from_networkx", "load"],
     "scenario.model": ["Node", "Scenario"],
     "scenario.world": ["World"],
-    "views.export": ["to_networkx"],
+    "views.files.graph_export": ["to_networkx"],
     "views.monitor": ["replay", "watch_run"],
     "views.plots": ["formation_gif", "plot_sequence", "plot_tree", "save_figure"],
 }

@@ -10,9 +10,9 @@ import emulator
 from emulator.views.monitor.look import Look
 from emulator.views.monitor.player import Player
 from emulator.views.monitor.screen import Monitor
+from emulator.views.playback.reading import read_recording
 from emulator.views.plots import plot_sequence, plot_tree, save_figure
 from emulator.views.plots.formation import encode_gif
-from emulator.views.traces import read_film
 
 HERE = Path(__file__).parent
 SIZE = (110, 35)
@@ -21,8 +21,8 @@ SECONDS, FRAME_SECONDS = 20.0, 0.1
 
 def monitor_gif(trace: Path) -> bytes:
     """The monitor's own frames, as it plays a trace."""
-    film = read_film(emulator.read_trace(trace))
-    monitor = Monitor(film, Player(film, None, SECONDS, hold=True), Look())
+    recording = read_recording(emulator.read_trace(trace))
+    monitor = Monitor(recording, Player(recording, None, SECONDS, hold=True), Look())
     monitor.complete = True
     frames = [screenshot(monitor.render(*SIZE))]
     while not monitor.player.at_end:

@@ -49,7 +49,7 @@ def check(
     from emulator.experiments.check import check
     from emulator.experiments.check.failure import account
     from emulator.experiments.study.dispatch import cores
-    from emulator.views.check import check_summary
+    from emulator.views.reports.check import check_summary
     from emulator.views.text import console, printable, show
 
     if name and protocol and name != protocol:

@@ -34,7 +34,7 @@ def compare(
 ) -> None:
     """Set algorithms and protocols side by side on one scenario."""
     from emulator.experiments.compare import compare
-    from emulator.views.comparison import comparison_table
+    from emulator.views.reports.comparison import comparison_table
     from emulator.views.text import show
 
     if not (algorithms or protocols):

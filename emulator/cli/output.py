@@ -33,7 +33,7 @@ def show_result(result: "RunResult | SolveResult", as_json: bool) -> None:
     if as_json:
         write(result.to_json())
     else:
-        from emulator.views.summary import summary
+        from emulator.views.reports.summary import summary
         from emulator.views.text import show
 
         show(summary(result))

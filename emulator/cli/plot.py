@@ -101,8 +101,8 @@ def plot(
     from emulator.files import write_file
     from emulator.network.trace import DamagedTrace
     from emulator.views import plots
-    from emulator.views.convergence import convergence
-    from emulator.views.export import to_graphml
+    from emulator.views.files.graph_export import to_graphml
+    from emulator.views.reports.progress import convergence
 
     paths = output or [Path(f"{file.stem}.svg")]
     sequence = sequence or span != SpanFlags()
@@ -210,7 +210,7 @@ def _subject(
     """The result to draw, and its trace. `scratch` is given if one is needed, to write it to."""
     from emulator.experiments.run import run
     from emulator.experiments.solve import solve
-    from emulator.views.stored import kind_of_file, stored_result
+    from emulator.views.files.inputs import kind_of_file, stored_result
 
     has_conditions = (world, faults) != (WorldFlags(), FaultFlags())
     if (kind := kind_of_file(file)) != "scenario":

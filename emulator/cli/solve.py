@@ -39,7 +39,7 @@ def solve(
 ) -> None:
     """Run a central algorithm. Ctrl-C ends a search with its best tree so far."""
     from emulator.experiments.solve import solve
-    from emulator.views.convergence import convergence
+    from emulator.views.reports.progress import convergence
 
     refuse_overwrite(export, file)
     scenario = reading.load(file)

@@ -31,8 +31,8 @@ class WatchFlags:
     def follow(self, start: "partial[RunResult]", as_json: bool) -> "RunResult":
         """Call `start`, which is `run` with its arguments, and show what happens."""
         from emulator.network.simulation import Simulated
-        from emulator.views.convergence import convergence, emulation
-        from emulator.views.viewing import Viewing
+        from emulator.views.playback.options import Viewing
+        from emulator.views.reports.progress import convergence, emulation
 
         viewing = Viewing(self.speed, self.hold, self.ascii)
         if self.watch and not as_json and sys.stdout.isatty():

@@ -17,7 +17,7 @@ from emulator.oracle.objectives import Objective
 from emulator.oracle.problem import Solution
 from emulator.oracle.solver import CoverWeights, Model, Outcome, OutOfTime, highs
 from emulator.oracle.solver.cover_weights import Advice
-from emulator.views.summary import summary
+from emulator.views.reports.summary import summary
 from nodes.antenna.radio import Radio
 from tests.energy.references import brute_force as least_power
 from tests.interference.switched_networks import brute_force as least_cost

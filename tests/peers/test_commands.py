@@ -89,8 +89,8 @@ def test_a_trace_that_lost_an_output_is_damaged(tmp_path):
 def test_the_monitor_shows_outputs_and_a_breach_from_its_time_on():
     screen = Screen(recorded(LINE, Watched)[1], size=(120, 36), hold=True)
     assert "Decided 0 of 4" in screen.text and "Broken" not in screen.text
-    for moment in screen.film.moments:
-        screen.monitor.player.cue = moment.cue
+    for snapshot in screen.recording.snapshots:
+        screen.monitor.player.cue = snapshot.cue
         if "Broken" in screen.text:
             break
     assert "one_holder: ['b', 'c'] hold it" in screen.text and "t = 1.51" in screen.text

@@ -8,7 +8,7 @@ from emulator.views.monitor.keyboard import parse_keys
 from emulator.views.monitor.look import Look
 from emulator.views.monitor.player import Player
 from emulator.views.monitor.screen import Monitor
-from emulator.views.traces import read_film
+from emulator.views.playback.reading import read_recording
 from tests.networks import network
 
 HOSTILE_IDS = ["[red]a[/]", "\x1b[2Jb", "$x^{$", "<svg>&", "节点", "e\nf"]
@@ -39,8 +39,10 @@ def hostile():
 
 class Screen:
     def __init__(self, events, size=(80, 24), speed=None, hold=False, **look):
-        self.film = read_film(iter(events))
-        self.monitor = Monitor(self.film, Player(self.film, speed, 20.0, hold), Look(**look))
+        self.recording = read_recording(iter(events))
+        self.monitor = Monitor(
+            self.recording, Player(self.recording, speed, 20.0, hold), Look(**look)
+        )
         self.monitor.complete, self.size = True, size
 
     def press(self, typed):

@@ -109,7 +109,7 @@ def test_pause_and_speed(screen):
 )
 def test_it_ends_by_itself_unless_held_or_taken_over(keys, hold, ends):
     screen = Screen(recorded(awkward(1, 20, 20), "mblm-strict", oracle=False)[1], hold=hold)
-    assert screen.film.moments[-1].cue > 40
+    assert screen.recording.snapshots[-1].cue > 40
     screen.press(keys)
     for _ in range(230):
         screen.monitor.advance(0.1)

@@ -14,7 +14,7 @@ from PIL import Image
 import emulator
 from emulator.network.events import Dropped
 from emulator.scenario.document import to_json
-from emulator.views.export import to_graphml, to_networkx
+from emulator.views.files.graph_export import to_graphml, to_networkx
 from emulator.views.plots import plot_sequence, plot_tree
 from emulator.views.plots.files import figure_bytes
 from emulator.views.plots.sequence import select

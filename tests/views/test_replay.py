@@ -1,4 +1,4 @@
-"""The film agrees with the run, and a trace plays as far as it is sound."""
+"""The recording agrees with the run, and a trace plays as far as it is sound."""
 
 import json
 
@@ -8,7 +8,7 @@ from msgspec.structs import replace
 import emulator
 from emulator.scenario.document import to_json
 from emulator.views.monitor import watch_events
-from emulator.views.traces import read_film
+from emulator.views.playback.reading import read_recording
 from tests.command import beamcast
 from tests.networks import awkward
 from tests.views.screens import Screen, fork, forked, hostile, recorded
@@ -28,10 +28,10 @@ def test_a_replay_ends_on_the_tree_and_counters_of_an_unwatched_run(protocol, fa
     scenario, path = awkward(5, 8, 8), tmp_path / "run.jsonl"
     unwatched = emulator.run(scenario, protocol, faults=faults, oracle=False)
     emulator.run(scenario, protocol, faults=faults, oracle=False, trace=path)
-    film = read_film(emulator.read_trace(path))
-    last = film.moments[-1]
-    tree, figures = film.assess(last)
-    assert film.result == replace(unwatched, timing={})
+    recording = read_recording(emulator.read_trace(path))
+    last = recording.snapshots[-1]
+    tree, figures = recording.assess(last)
+    assert recording.result == replace(unwatched, timing={})
     assert (tree, figures.lifetime) == (unwatched.tree, unwatched.lifetime)
     assert {(c.phase, c.type): (c.transmissions, c.receptions) for c in last.counts} == {
         (phase, kind): (traffic.transmissions, traffic.receptions)
@@ -40,14 +40,14 @@ def test_a_replay_ends_on_the_tree_and_counters_of_an_unwatched_run(protocol, fa
     }
 
 
-def test_a_film_short_of_memory_keeps_fewer_moments_and_the_same_ones():
+def test_a_recording_short_of_memory_keeps_fewer_snapshots_and_the_same_ones():
     events = recorded(awkward(1, 20, 20), "mblm-strict", oracle=False)[1]
-    whole, thin = read_film(iter(events)), read_film(iter(events), memory=500_000)
+    whole, thin = read_recording(iter(events)), read_recording(iter(events), memory=500_000)
     assert whole.stride == 1 < thin.stride
-    assert len(thin.moments) < len(whole.moments) / 4
-    by_cue = {moment.cue: moment for moment in whole.moments}
-    assert all(moment == by_cue[moment.cue] for moment in thin.moments)
-    assert (thin.moments[0], thin.moments[-1]) == (whole.moments[0], whole.moments[-1])
+    assert len(thin.snapshots) < len(whole.snapshots) / 4
+    by_cue = {snapshot.cue: snapshot for snapshot in whole.snapshots}
+    assert all(snapshot == by_cue[snapshot.cue] for snapshot in thin.snapshots)
+    assert (thin.snapshots[0], thin.snapshots[-1]) == (whole.snapshots[0], whole.snapshots[-1])
 
 
 def test_piped_it_prints_the_story_and_the_summary(trace):

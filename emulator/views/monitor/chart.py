@@ -101,7 +101,7 @@ class Chart:
         """A message to somebody is a letter with a tail. One to all is a ripple in its beam."""
         ripples: list[Wedge] = []
         tails: dict[Ink, list[tuple[complex, complex]]] = defaultdict(list)
-        for flight, receiver, share in scene.moment.in_the_air(scene.time, scene.film.hop):
+        for flight, receiver, share in scene.snapshot.in_the_air(scene.time, scene.recording.hop):
             sent, share = flight.sent, 0.25 + 0.75 * share  # Clear of its sender from the start.
             if receiver is None:
                 apex, radius, direction, width = self._wedge(sent.sender, sent.beam)
@@ -117,14 +117,16 @@ class Chart:
         canvas.arcs(ripples, Ink.RIPPLE, sides=False)
         for ink, lines in tails.items():
             canvas.lines([a for a, _ in lines], [b for _, b in lines], ink)
-        for frames in scene.moment.sendings()[-1:] if scene.paused else ():
-            if frames[0].time == scene.moment.time:  # Show the beams of the message just sent.
+        for frames in scene.snapshot.sendings()[-1:] if scene.paused else ():
+            if frames[0].time == scene.snapshot.time:  # Show the beams of the message just sent.
                 wedges = [self._wedge(sent.sender, sent.beam) for sent in frames]
                 canvas.arcs(wedges, message_ink(frames[0].type), sides=True, every=2)
 
     def _nodes(self, canvas: Canvas, scene: Scene, visible: list[str], room: float) -> None:
         look, picked = scene.look, scene.picked
-        near = set(scene.film.neighbours(picked, scene.moment.time) or ()) if picked else set()
+        near = (
+            set(scene.recording.neighbours(picked, scene.snapshot.time) or ()) if picked else set()
+        )
         foremost = [picked, *scene.view.foremost(scene)]
         special = [id for id in dict.fromkeys(foremost) if id and id in visible]
         marks = {id: scene.symbol(id) for id in visible}

@@ -13,17 +13,17 @@ from emulator.network.trace import read_trace
 from emulator.oracle.lifetime.bounds import omega_0, reciprocal
 from emulator.result import RunResult, finite
 from emulator.scenario.graph import build_graph
-from emulator.views.convergence import convergence
-from emulator.views.film import Film, Inconsistent
-from emulator.views.moment import Line
 from emulator.views.monitor.look import Look
 from emulator.views.monitor.player import Player
 from emulator.views.monitor.screen import Monitor
 from emulator.views.monitor.terminal import Display, screen_console
-from emulator.views.summary import summary
+from emulator.views.playback.options import Viewing
+from emulator.views.playback.reading import FilePath, first_event, read_recording, record_all
+from emulator.views.playback.recording import Inconsistent, Recording
+from emulator.views.playback.snapshot import Line
+from emulator.views.reports.progress import convergence
+from emulator.views.reports.summary import summary
 from emulator.views.text import number, printable, show
-from emulator.views.traces import FilePath, first_event, read_film, record_all
-from emulator.views.viewing import Viewing
 
 _SMALL_RUN = 100
 _PATIENCE, _PATIENCE_IF_LARGE = 20.0, 5.0
@@ -45,10 +45,10 @@ def watch_run(start: Callable[..., RunResult], viewing: Viewing | None = None) -
 
             def listen(event: Event) -> None:
                 if isinstance(event, Started):
-                    _open(display, Film(event), viewing or Viewing(), hurried=True)
+                    _open(display, Recording(event), viewing or Viewing(), hurried=True)
                 elif (monitor := display.monitor) and not (monitor.closed or monitor.trouble):
                     try:
-                        monitor.film.record(event)
+                        monitor.recording.record(event)
                     except Inconsistent as error:  # That is no reason to lose the result.
                         monitor.trouble = str(error)
 
@@ -77,13 +77,13 @@ def replay(trace: FilePath, viewing: Viewing | None = None, *, quiet: bool = Fal
         DamagedTrace: After showing all that comes before the damage.
     """
     if quiet:
-        film = read_film(read_trace(trace), trace, memory=0)
+        recording = read_recording(read_trace(trace), trace, memory=0)
     elif console := screen_console():
-        film = _Feed(read_trace(trace), trace).show(console, viewing or Viewing(hold=True))
+        recording = _Feed(read_trace(trace), trace).show(console, viewing or Viewing(hold=True))
     else:
-        film = read_film(read_trace(trace), trace, _print_line, memory=0)
-    assert film.result, "a trace without a result is damaged"
-    return film.result
+        recording = read_recording(read_trace(trace), trace, _print_line, memory=0)
+    assert recording.result, "a trace without a result is damaged"
+    return recording.result
 
 
 def watch_events(events: Iterable[Event], viewing: Viewing | None = None) -> None:
@@ -92,11 +92,11 @@ def watch_events(events: Iterable[Event], viewing: Viewing | None = None) -> Non
     In a terminal this is the monitor, and closing that ends the watch. Piped, it is the event log.
     """
     if console := screen_console():
-        film = _Feed(iter(events), None).show(console, viewing or Viewing())
+        recording = _Feed(iter(events), None).show(console, viewing or Viewing())
     else:
-        film = read_film(iter(events), None, _print_line, memory=0)
-    if film.result:
-        show(summary(film.result))
+        recording = read_recording(iter(events), None, _print_line, memory=0)
+    if recording.result:
+        show(summary(recording.result))
 
 
 def _print_line(line: Line) -> None:
@@ -104,12 +104,12 @@ def _print_line(line: Line) -> None:
     sys.stdout.flush()
 
 
-def _open(display: Display, film: Film, viewing: Viewing, hurried: bool) -> Monitor:
-    nodes, keys = len(film.scenario.nodes), display.keyboard.present
+def _open(display: Display, recording: Recording, viewing: Viewing, hurried: bool) -> Monitor:
+    nodes, keys = len(recording.scenario.nodes), display.keyboard.present
     patience = _PATIENCE_IF_LARGE if hurried and nodes > _SMALL_RUN else _PATIENCE
-    player = Player(film, viewing.speed, patience, viewing.hold and keys)
+    player = Player(recording, viewing.speed, patience, viewing.hold and keys)
     look = Look.of(display.console, ascii_only=viewing.ascii)
-    monitor = Monitor(film, player, look, keyboard=keys)
+    monitor = Monitor(recording, player, look, keyboard=keys)
     if nodes <= _MOST_NODES_FOR_BOUND:
         threading.Thread(target=find_bound, args=[monitor], name="bound", daemon=True).start()
     display.open(monitor)
@@ -118,7 +118,7 @@ def _open(display: Display, film: Film, viewing: Viewing, hurried: bool) -> Moni
 
 def find_bound(monitor: Monitor) -> None:
     """Give the monitor the lifetime of omega_0, unless that is zero or unbounded."""
-    scenario = monitor.film.scenario
+    scenario = monitor.recording.scenario
     lifetime = reciprocal(omega_0(scenario, build_graph(scenario)))
     monitor.bound = lifetime if 0 < lifetime < math.inf else None
 
@@ -128,12 +128,12 @@ class _Feed:
 
     def __init__(self, events: Iterator[Event], trace: FilePath | None) -> None:
         self._events, self._trace = events, trace
-        self._film: Film | None = None
+        self._recording: Recording | None = None
         self._failure: Exception | None = None
         self._started = threading.Event()
         self._wanted = True
 
-    def show(self, console: Console, viewing: Viewing) -> Film:
+    def show(self, console: Console, viewing: Viewing) -> Recording:
         """A trace is read to its end even if the monitor is closed before. A stream is not."""
         with Display(console) as display:
             reader = threading.Thread(target=self._feed, args=[display, viewing], daemon=True)
@@ -147,17 +147,19 @@ class _Feed:
                 self._wanted = False
         if self._failure:
             raise self._failure
-        assert self._film
-        return self._film
+        assert self._recording
+        return self._recording
 
     def _feed(self, display: Display, viewing: Viewing) -> None:
         monitor = None
         try:
-            self._film = Film(first_event(self._events))
+            self._recording = Recording(first_event(self._events))
             if self._wanted:
-                monitor = _open(display, self._film, viewing, hurried=self._trace is None)
+                monitor = _open(display, self._recording, viewing, hurried=self._trace is None)
             self._started.set()
-            record_all(self._film, takewhile(lambda _: self._wanted, self._events), self._trace)
+            record_all(
+                self._recording, takewhile(lambda _: self._wanted, self._events), self._trace
+            )
         except Exception as error:
             self._failure = error
             if monitor:

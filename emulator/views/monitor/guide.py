@@ -45,7 +45,7 @@ def caption(scene: Scene) -> list[Text]:
 
 def legend(scene: Scene) -> Text:
     entries = scene.view.legend(scene)
-    entries += [(DOWN, Ink.ALARM, "down")] if scene.film.scenario.faults.crashes else []
+    entries += [(DOWN, Ink.ALARM, "down")] if scene.recording.scenario.faults.crashes else []
     look = scene.look
     parts = [
         Text.assemble(look.text(s, ink), look.text(f" {w}", Ink.MUTED)) for s, ink, w in entries

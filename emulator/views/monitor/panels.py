@@ -5,12 +5,12 @@ from collections.abc import Iterable
 
 from rich.text import Text
 
-from emulator.views.channel import drop_words
-from emulator.views.moment import Count
 from emulator.views.monitor.look import Ink, message_ink, message_letter
 from emulator.views.monitor.scene import Scene
 from emulator.views.monitor.widgets import heading, row
-from emulator.views.narration import message_words
+from emulator.views.playback.narration import message_words
+from emulator.views.playback.snapshot import Count
+from emulator.views.reports.channel import drop_words
 
 
 def panel(scene: Scene, bound: float | None, search: str, width: int, height: int) -> list[Text]:
@@ -26,7 +26,7 @@ def panel(scene: Scene, bound: float | None, search: str, width: int, height: in
         lines += [*gap, *scene.view.node(scene, scene.picked, width)]
     if height - len(lines) >= 12 or not scene.picked:
         lines += [*gap, *_counters(scene, width, max(height - len(lines) - 4, 3))]
-    if scene.moment.flights and (left := height - len(lines)) >= 6:
+    if scene.snapshot.flights and (left := height - len(lines)) >= 6:
         messages = _messages(scene, width, min(max(left // 4, 2), 5))
         lines += [*gap, heading(look, "Last sent", width), *messages]
     if (left := height - len(lines) - len(gap) - 1) > 0:
@@ -36,10 +36,10 @@ def panel(scene: Scene, bound: float | None, search: str, width: int, height: in
 
 def _counters(scene: Scene, width: int, most: int) -> list[Text]:
     """By type, in order of first use. If they do not all fit, the latest do."""
-    look, counts = scene.look, _by_type(scene.moment.counts)
+    look, counts = scene.look, _by_type(scene.snapshot.counts)
     sent, heard = sum(c.transmissions for c in counts), sum(c.receptions for c in counts)
     lines = [heading(look, "Messages", width, f"{sent:,} sent, {heard:,} heard")]
-    drops = row(look, "Dropped", drop_words(scene.moment.drops), width, Ink.ALARM)
+    drops = row(look, "Dropped", drop_words(scene.snapshot.drops), width, Ink.ALARM)
     drops = drops[: max(most - 2, 1)]
     most, across = most - len(drops), max(width // 19, 1)
     each, shown = (width + 2) // across - 2, counts[-across * (most - 1) :]
@@ -69,7 +69,7 @@ def _by_type(counts: Iterable[Count]) -> list[Count]:
 def _messages(scene: Scene, width: int, count: int) -> list[Text]:
     """Exactly `count` lines. Frames that carry one message on several beams make one sentence."""
     look, lines = scene.look, []
-    for sent, *more in scene.moment.sendings()[-count:]:
+    for sent, *more in scene.snapshot.sendings()[-count:]:
         to = sent.to and [id for frame in (sent, *more) for id in frame.to or ()]
         words = look.safe(message_words(sent, to))
         parts = textwrap.wrap(words, max(width - 2, 8), max_lines=2, placeholder="...")
@@ -94,7 +94,7 @@ def _latest(blocks: list[list[Text]], count: int) -> list[Text]:
 
 def _log(scene: Scene, width: int, count: int) -> list[Text]:
     look, blocks = scene.look, []
-    for line in scene.moment.log[-count:]:
+    for line in scene.snapshot.log[-count:]:
         stamp = f"{line.time:.4f} " if width >= 48 else ""
         ink = Ink.BRIGHT if line.headline else Ink.TEXT
         room = max(width - len(stamp), 8)

@@ -1,15 +1,15 @@
-"""Where in the film we are, and how that changes with time and with the user's keys."""
+"""Where in the recording we are, and how that changes with time and with the user's keys."""
 
-from emulator.views.film import Film
-from emulator.views.moment import moment_index
-from emulator.views.viewing import FASTEST, SLOWEST
+from emulator.views.playback.options import FASTEST, SLOWEST
+from emulator.views.playback.recording import Recording
+from emulator.views.playback.snapshot import snapshot_index
 
 LINGER = 2.0
-"""Seconds for which the last moment stays on screen."""
+"""Seconds for which the last snapshot stays on screen."""
 
 
 class Player:
-    """Plays a film that may still be growing. It has no clock of its own: see `advance`.
+    """Plays a recording that may still be growing. It has no clock of its own: see `advance`.
 
     Args:
         speed: A multiple of normal speed. None is normal speed, or as much faster as it takes to
@@ -17,8 +17,10 @@ class Player:
         hold: Stay at the end, and do not be `done`.
     """
 
-    def __init__(self, film: Film, speed: float | None, patience: float, hold: bool) -> None:
-        self._film, self._patience, self._automatic = film, patience, speed is None
+    def __init__(
+        self, recording: Recording, speed: float | None, patience: float, hold: bool
+    ) -> None:
+        self._recording, self._patience, self._automatic = recording, patience, speed is None
         self.speed, self.hold = speed or 1.0, hold
         self.cue = 0.0
         self.paused = False
@@ -26,7 +28,7 @@ class Player:
 
     @property
     def length(self) -> float:
-        return self._film.moments[-1].cue
+        return self._recording.snapshots[-1].cue
 
     @property
     def at_end(self) -> bool:
@@ -41,7 +43,7 @@ class Player:
         return 1.0 if self._automatic else self.speed
 
     def advance(self, seconds: float, complete: bool) -> None:
-        """Let time pass. `complete` says that the film will grow no further."""
+        """Let time pass. `complete` says that the recording will grow no further."""
         self._rested = self._rested + seconds if complete and self.at_end else 0.0
         if self.paused or seconds <= 0:
             return
@@ -59,7 +61,7 @@ class Player:
 
     def toggle(self) -> None:
         """Pause or play. At the end of a finished run, play it again."""
-        if self.at_end and self._film.result:
+        if self.at_end and self._recording.result:
             self.cue, self.paused = 0.0, False
         else:
             self.paused = not self.paused
@@ -79,12 +81,12 @@ class Player:
         self._go(direction, "chapter")
 
     def _go(self, direction: int, counter: str) -> None:
-        """Go to the nearest moment in that direction at which a counter has just gone up."""
-        moments = self._film.moments
-        last = len(moments) - 1
-        index = moment_index(moments, self.cue) + direction
+        """Go to the nearest snapshot in that direction at which a counter has just gone up."""
+        snapshots = self._recording.snapshots
+        last = len(snapshots) - 1
+        index = snapshot_index(snapshots, self.cue) + direction
         while 0 < index < last:
-            if getattr(moments[index], counter) != getattr(moments[index - 1], counter):
+            if getattr(snapshots[index], counter) != getattr(snapshots[index - 1], counter):
                 break
             index += direction
-        self.cue, self.paused = moments[min(max(index, 0), last)].cue, True
+        self.cue, self.paused = snapshots[min(max(index, 0), last)].cue, True

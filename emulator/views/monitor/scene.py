@@ -8,13 +8,13 @@ from rich.text import Text
 
 from emulator.oracle.verify import Assessment
 from emulator.result import RunResult, Tree
-from emulator.views.film import Film
-from emulator.views.moment import Moment
 from emulator.views.monitor.look import (
     DOWN,
     Ink,
     Look,
 )
+from emulator.views.playback.recording import Recording
+from emulator.views.playback.snapshot import Snapshot
 
 Caption = list[tuple[str, Ink, str]]
 """Lines of a title, its ink and words that fit 80 columns. A small screen shows two."""
@@ -29,18 +29,18 @@ LISTEN: Caption = [
 
 @dataclass(frozen=True)
 class Scene:
-    """A moment, with the verifier's view of it and the user's choices.
+    """A snapshot, with the verifier's view of it and the user's choices.
 
     Attributes:
-        time: How far the moment's frames have flown.
+        time: How far the snapshot's frames have flown.
         tree: The links that both ends agree on, or the oracle's tree if `showing_best`.
         picked: The node that the user is looking at.
     """
 
-    film: Film
+    recording: Recording
     view: "View"
     look: Look
-    moment: Moment
+    snapshot: Snapshot
     time: float
     tree: Tree
     figures: Assessment
@@ -50,21 +50,21 @@ class Scene:
 
     @property
     def result(self) -> RunResult | None:
-        """The result, from the moment at which the run ends."""
-        return self.film.result if self.moment.ending else None
+        """The result, from the snapshot at which the run ends."""
+        return self.recording.result if self.snapshot.ending else None
 
     def symbol(self, id: str) -> tuple[str, Ink]:
         """A node's mark, by role and state."""
-        return (DOWN, Ink.ALARM) if id in self.moment.down else self.view.mark(self, id)
+        return (DOWN, Ink.ALARM) if id in self.snapshot.down else self.view.mark(self, id)
 
 
 class View(Protocol):
     """All that differs on the screen between kinds of run. `kinds` has a file for each."""
 
-    def __init__(self, film: Film) -> None: ...
+    def __init__(self, recording: Recording) -> None: ...
 
     @staticmethod
-    def fits(film: Film) -> bool: ...
+    def fits(recording: Recording) -> bool: ...
 
     @property
     def keys(self) -> Sequence[tuple[str, str, str]]:

@@ -9,7 +9,6 @@ from rich.text import Text
 
 from emulator.oracle.verify import Assessment, verify
 from emulator.result import Tree
-from emulator.views.film import Film
 from emulator.views.monitor import guide
 from emulator.views.monitor.chart import MOST_ZOOM, Chart
 from emulator.views.monitor.kinds import view_of
@@ -18,30 +17,33 @@ from emulator.views.monitor.panels import panel
 from emulator.views.monitor.player import Player
 from emulator.views.monitor.scene import Scene
 from emulator.views.monitor.widgets import bar
+from emulator.views.playback.recording import Recording
 
 SMALLEST = (60, 14)
 _PANEL_WIDTHS = (39, 64)
 
 
 class Monitor:
-    """One viewing of a film.
+    """One viewing of a recording.
 
     Attributes:
-        complete: Whether the film will grow no further.
+        complete: Whether the recording will grow no further.
         bound: The lifetime that omega_0 gives, once somebody has worked it out.
         search: What the oracle has found so far.
-        trouble: Why the film stops short, if it does.
+        trouble: Why the recording stops short, if it does.
         keyboard: Whether keys can reach it.
     """
 
-    def __init__(self, film: Film, player: Player, look: Look, *, keyboard: bool = True) -> None:
-        self.film, self.player, self.look, self.keyboard = film, player, look, keyboard
+    def __init__(
+        self, recording: Recording, player: Player, look: Look, *, keyboard: bool = True
+    ) -> None:
+        self.recording, self.player, self.look, self.keyboard = recording, player, look, keyboard
         self.complete = False
         self.bound: float | None = None
         self.search = "at work"
         self.trouble: str | None = None
         self.closed = False
-        self._chart, self._view = Chart(film.scenario), view_of(film)
+        self._chart, self._view = Chart(recording.scenario), view_of(recording)
         self._picked: str | None = None
         self._typed: str | None = None
         self._notice: str | None = None
@@ -98,7 +100,7 @@ class Monitor:
             self._actions[key]()
 
     def _type(self, typed: str, key: str) -> None:
-        if key == "enter" and typed in self.film.scenario.by_id:
+        if key == "enter" and typed in self.recording.scenario.by_id:
             self._pick(typed)
         elif key == "enter":
             self._notice = f"There is no node {typed!r}"
@@ -116,18 +118,22 @@ class Monitor:
         self._picked, self._chart.focus = id, id or self._chart.focus
 
     def _cycle(self, direction: int) -> None:
-        ids, focus = list(self.film.scenario.by_id), self._chart.focus
+        ids, focus = list(self.recording.scenario.by_id), self._chart.focus
         self._pick(ids[(ids.index(focus) + direction) % len(ids)] if self._picked else focus)
 
     def _move(self, direction: complex) -> None:
         self._pick(self._chart.next_towards(self._chart.focus, direction))
 
     def _toggle_best(self) -> None:
-        verdict = self.film.result and self.film.result.oracle
+        verdict = self.recording.result and self.recording.result.oracle
         if self._best and self.player.at_end:
             self._best = None
-        elif verdict and verdict.tree and verify(self.film.scenario, verdict.tree).violations == []:
-            judged = self.film.scenario.without(self.film.moments[-1].down)
+        elif (
+            verdict
+            and verdict.tree
+            and verify(self.recording.scenario, verdict.tree).violations == []
+        ):
+            judged = self.recording.scenario.without(self.recording.snapshots[-1].down)
             self._best = verdict.tree, verify(judged, verdict.tree)
             self.player.seek(1)
         else:
@@ -137,7 +143,7 @@ class Monitor:
 
     def state(self) -> tuple[object, ...]:
         """What the screen depends on, apart from its size. While this stays, so does the screen."""
-        news = self.complete, self.bound, self.search, self.trouble, self.film.result is None
+        news = self.complete, self.bound, self.search, self.trouble, self.recording.result is None
         return self._presses, self.player.cue, self.player.length, *news
 
     def render(self, width: int, height: int) -> list[list[Segment]]:
@@ -166,15 +172,15 @@ class Monitor:
         ]
 
     def _scene(self) -> Scene:
-        moment, time = self.film.at(self.player.cue)
+        snapshot, time = self.recording.at(self.player.cue)
         self._best = self._best if self.player.at_end else None
-        tree, figures = self._best or self.film.assess(moment)
+        tree, figures = self._best or self.recording.assess(snapshot)
         paused, best = self.player.paused, self._best is not None
         return Scene(
-            self.film,
+            self.recording,
             self._view,
             self.look,
-            moment,
+            snapshot,
             time,
             tree,
             figures,
@@ -194,12 +200,14 @@ class Monitor:
         return Segment.set_shape(lines, width, height, base)
 
     def _title(self, scene: Scene, width: int) -> Text:
-        look, moment, film = self.look, scene.moment, self.film
+        look, snapshot, recording = self.look, scene.snapshot, self.recording
         more = self._view.subtitle(scene)
-        what = f" {film.started.protocol[-30:]}, {len(film.scenario.nodes):,} nodes{more} "
+        what = (
+            f" {recording.started.protocol[-30:]}, {len(recording.scenario.nodes):,} nodes{more} "
+        )
         left = Text.assemble(look.text(" beamcast", Ink.LINK, bold=True), look.text(what))
-        now = "done" if moment.ending else moment.phase
-        names = [*film.phases, *(["done"] if moment.ending else [])]
+        now = "done" if snapshot.ending else snapshot.phase
+        names = [*recording.phases, *(["done"] if snapshot.ending else [])]
         steps = [
             look.chip(f" {name} ", Ink.LINK) if name == now else look.text(f" {name} ", Ink.MUTED)
             for name in names
@@ -226,9 +234,11 @@ class Monitor:
         else:
             state = "▶ live" if player.at_end else f"▶ x{player.speed:.3g}".replace("e+0", "e")
         asides = [f"zoom x{self._chart.zoom}"] if self._chart.zoom > 1 else []
-        asides += [f"1 step in {self.film.stride} kept"] if self.film.stride > 1 else []
+        asides += [f"1 step in {self.recording.stride} kept"] if self.recording.stride > 1 else []
         left = look.text(f" {state:<9}", Ink.GROW if player.paused else Ink.TEXT)
-        right = look.text(f" {', '.join([*asides, f't = {scene.moment.time:.4f} s'])} ", Ink.MUTED)
+        right = look.text(
+            f" {', '.join([*asides, f't = {scene.snapshot.time:.4f} s'])} ", Ink.MUTED
+        )
         room = max(width - left.cell_len - right.cell_len, 0)
         return Text.assemble(
             left, bar(look, player.cue / (player.length or 1), room, Ink.LINK), right

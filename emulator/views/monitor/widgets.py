@@ -40,5 +40,5 @@ def gauge(look: Look, label: str, words: str, ratio: float, width: int) -> list[
 
 
 def neighbour_words(scene: Scene, id: str, width: int) -> str:
-    near = scene.film.neighbours(id, scene.moment.time)
+    near = scene.recording.neighbours(id, scene.snapshot.time)
     return "not known yet" if near is None else f"{len(near)}: {listed(near, width // 16)}"

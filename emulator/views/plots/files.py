@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 
 from emulator.errors import InputError, unknown
 from emulator.files import write_file
+from emulator.views.playback.reading import FilePath
 from emulator.views.plots.style import paper_style
-from emulator.views.traces import FilePath
 
 _UNDATED: dict[str, dict[str, Any]] = {
     ".svg": {"Date": None, "Creator": "beamcast"},

@@ -17,9 +17,10 @@ from PIL import Image
 from emulator.errors import InputError
 from emulator.network.trace import read_trace
 from emulator.result import RunKind, finite
-from emulator.views.film import Film
-from emulator.views.moment import Moment
-from emulator.views.narration import brief, weight_name
+from emulator.views.playback.narration import brief, weight_name
+from emulator.views.playback.reading import FilePath, read_recording
+from emulator.views.playback.recording import Recording
+from emulator.views.playback.snapshot import Snapshot
 from emulator.views.plots.files import rendering
 from emulator.views.plots.network import (
     add_legend,
@@ -35,7 +36,6 @@ from emulator.views.plots.outputs import OutputsReel
 from emulator.views.plots.sequence import message_colour
 from emulator.views.plots.style import GREEN, label
 from emulator.views.text import number
-from emulator.views.traces import FilePath, read_film
 
 _FRAME_MS, _LAST_FRAME_MS = 120, 3000
 _WIDTH = 4.6
@@ -54,45 +54,48 @@ class Reel(Protocol):
     def set_stage(self, figure: Figure, axes: Axes, named: bool) -> None:
         """Draw what never changes."""
 
-    def state(self, moment: Moment) -> object:
+    def state(self, snapshot: Snapshot) -> object:
         """All that `draw` depends on, apart from who is down."""
 
-    def draw(self, axes: Axes, moment: Moment) -> None: ...
+    def draw(self, axes: Axes, snapshot: Snapshot) -> None: ...
 
-    def facts(self, moment: Moment) -> list[str]:
+    def facts(self, snapshot: Snapshot) -> list[str]:
         """For the title."""
 
 
 class TreeReel:
-    def __init__(self, film: Film) -> None:
-        self._film, self._scenario = film, film.scenario
-        self.limits = frame(film.scenario, [film.assess(film.moments[-1])[0]])
+    def __init__(self, recording: Recording) -> None:
+        self._recording, self._scenario = recording, recording.scenario
+        self.limits = frame(recording.scenario, [recording.assess(recording.snapshots[-1])[0]])
 
     def set_stage(self, figure: Figure, axes: Axes, named: bool) -> None:
         """The names go where they suit the finished tree."""
-        scenario, (tree, figures) = self._scenario, self._film.assess(self._film.moments[-1])
+        scenario, (tree, figures) = (
+            self._scenario,
+            self._recording.assess(self._recording.snapshots[-1]),
+        )
         roles = ["source", "destination", "not reached", "relay", "idle", "bottleneck", "beam"]
         add_legend(figure, roles + ["crashed"] * bool(scenario.faults.crashes), 4)
         if named:
             draw_names(axes, positions(scenario), tree, {scenario.source, figures.bottleneck})
 
-    def state(self, moment: Moment) -> object:
-        return self._film.assess(moment)[0]
+    def state(self, snapshot: Snapshot) -> object:
+        return self._recording.assess(snapshot)[0]
 
-    def draw(self, axes: Axes, moment: Moment) -> None:
-        tree, figures = self._film.assess(moment)
+    def draw(self, axes: Axes, snapshot: Snapshot) -> None:
+        tree, figures = self._recording.assess(snapshot)
         weakest = figures.bottleneck
-        draw_tree(axes, self._scenario, tree, bottleneck=weakest, down=moment.down, labels=False)
+        draw_tree(axes, self._scenario, tree, bottleneck=weakest, down=snapshot.down, labels=False)
 
-    def facts(self, moment: Moment) -> list[str]:
-        tree, figures = self._film.assess(moment)
+    def facts(self, snapshot: Snapshot) -> list[str]:
+        tree, figures = self._recording.assess(snapshot)
         wanted = len(self._scenario.destinations)
         reached = wanted - len(figures.unreached)
-        facts = [f"{reached} of {wanted} reached", f"{moment.frames:,} sent"]
+        facts = [f"{reached} of {wanted} reached", f"{snapshot.frames:,} sent"]
         return facts + [f"lifetime {number(finite(figures.lifetime))}"] * bool(tree.beams)
 
 
-_REELS: dict[RunKind, Callable[[Film], Reel]] = {"tree": TreeReel, "outputs": OutputsReel}
+_REELS: dict[RunKind, Callable[[Recording], Reel]] = {"tree": TreeReel, "outputs": OutputsReel}
 
 
 def formation_gif(
@@ -103,9 +106,9 @@ def formation_gif(
         raise InputError(f"a GIF cannot have {frames} frames; it takes from 2 to {MOST_FRAMES}")
     if frames * (_WIDTH * dpi) ** 2 > _MOST_PIXELS:
         raise InputError(f"{frames} frames at {dpi} dpi make too large a GIF; lower one of them")
-    film = read_film(read_trace(trace), trace)
+    recording = read_recording(read_trace(trace), trace)
     with rendering():
-        return encode_gif(list(_images(film, frames, labels, dpi)), _FRAME_MS)
+        return encode_gif(list(_images(recording, frames, labels, dpi)), _FRAME_MS)
 
 
 def encode_gif(images: list[Image.Image], milliseconds: int) -> bytes:
@@ -115,28 +118,30 @@ def encode_gif(images: list[Image.Image], milliseconds: int) -> bytes:
     return file.getvalue()
 
 
-def _images(film: Film, frames: int, labels: bool | None, dpi: int) -> Iterator[Image.Image]:
+def _images(
+    recording: Recording, frames: int, labels: bool | None, dpi: int
+) -> Iterator[Image.Image]:
     """In three layers, each drawn only when it changes: the stage, the tree and the messages."""
-    reel = _REELS[film.started.kind](film)
-    figure, axes = _stage(reel, is_labelled(film.scenario, labels), dpi)
+    reel = _REELS[recording.started.kind](recording)
+    figure, axes = _stage(reel, is_labelled(recording.scenario, labels), dpi)
     canvas: Any = FigureCanvasAgg(figure)
     title = axes.set_title("two\nlines", loc="left", linespacing=1.4, animated=True)
     canvas.draw()
     stage = canvas.copy_from_bbox(figure.bbox)
     _stamp(axes)  # Off the axes, or every frame would draw it again.
     shown, backdrop = None, None
-    for cue in np.linspace(0, film.moments[-1].cue, frames):
-        moment, time = film.at(cue)
-        if shown != (state := (reel.state(moment), moment.down)):
+    for cue in np.linspace(0, recording.snapshots[-1].cue, frames):
+        snapshot, time = recording.at(cue)
+        if shown != (state := (reel.state(snapshot), snapshot.down)):
             shown = state
             canvas.restore_region(stage)
-            reel.draw(axes, moment)
+            reel.draw(axes, snapshot)
             _stamp(axes)
             backdrop = canvas.copy_from_bbox(figure.bbox)
         canvas.restore_region(backdrop)
-        _draw_flights(axes, film, moment, time)
+        _draw_flights(axes, recording, snapshot, time)
         _stamp(axes)
-        title.set_text(_title(film, moment, reel.facts(moment)))
+        title.set_text(_title(recording, snapshot, reel.facts(snapshot)))
         axes.draw_artist(title)
         image = Image.fromarray(np.asarray(canvas.buffer_rgba())[..., :3])
         yield image.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
@@ -160,11 +165,11 @@ def _stamp(axes: Axes) -> None:
         shape.remove()
 
 
-def _draw_flights(axes: Axes, film: Film, moment: Moment, time: float) -> None:
+def _draw_flights(axes: Axes, recording: Recording, snapshot: Snapshot, time: float) -> None:
     """A message to somebody is a dot with a tail. One to all is a pulse in its beam's direction."""
-    places, scale = positions(film.scenario), mark_scale(film.scenario)
+    places, scale = positions(recording.scenario), mark_scale(recording.scenario)
     pulse, pulses = 0.07 * scale * max(np.ptp(axes.get_xlim()), np.ptp(axes.get_ylim())), []
-    for flight, receiver, share in moment.in_the_air(time, film.hop):
+    for flight, receiver, share in snapshot.in_the_air(time, recording.hop):
         sent = flight.sent
         if receiver is None:
             reach = (0.3 + 0.7 * share) * min(sent.beam.range, pulse)
@@ -178,9 +183,9 @@ def _draw_flights(axes: Axes, film: Film, moment: Moment, time: float) -> None:
     axes.add_collection(patches, autolim=False)
 
 
-def _title(film: Film, moment: Moment, facts: list[str]) -> str:
-    stage = "done" if moment.ending == "finished" else moment.ending or label(moment.phase)
-    if moment.round and moment.round.weight is not None and not moment.ending:
-        weight = f"{weight_name(moment.phase)} {brief(moment.round.weight)}"
-        stage += f", round {moment.round_number}, {weight}"
-    return f"{label(film.started.protocol)}: {stage or 'start'}\n{', '.join(facts)}"
+def _title(recording: Recording, snapshot: Snapshot, facts: list[str]) -> str:
+    stage = "done" if snapshot.ending == "finished" else snapshot.ending or label(snapshot.phase)
+    if snapshot.round and snapshot.round.weight is not None and not snapshot.ending:
+        weight = f"{weight_name(snapshot.phase)} {brief(snapshot.round.weight)}"
+        stage += f", round {snapshot.round_number}, {weight}"
+    return f"{label(recording.started.protocol)}: {stage or 'start'}\n{', '.join(facts)}"

@@ -13,17 +13,8 @@ from emulator.result import RunResult, Tree
 from emulator.scenario.complete import complete
 from emulator.scenario.graph import build_graph, two_way
 from emulator.scenario.model import Scenario
-from emulator.views.film import Film
-from emulator.views.moment import Moment
-from emulator.views.outputs import (
-    by_output,
-    edges,
-    metric_words,
-    output_tag,
-    output_words,
-    outputs_headline,
-    pointers,
-)
+from emulator.views.playback.recording import Recording
+from emulator.views.playback.snapshot import Snapshot
 from emulator.views.plots.network import (
     ROLES,
     draw_links,
@@ -34,6 +25,15 @@ from emulator.views.plots.network import (
     positions,
 )
 from emulator.views.plots.style import BLUE, COLUMN, GREEN, GREY, ORANGE, PURPLE, label, paper_style
+from emulator.views.reports.outputs import (
+    by_output,
+    edges,
+    metric_words,
+    output_tag,
+    output_words,
+    outputs_headline,
+    pointers,
+)
 
 _MARKS = [
     ROLES["destination"] | {"marker": marker, "mfc": colour, "ms": 5.5}
@@ -121,10 +121,10 @@ def plot_outputs(result: RunResult, labels: bool | None) -> Figure:
 class OutputsReel:
     """For the animation. See `formation.Reel`."""
 
-    def __init__(self, film: Film) -> None:
-        self._film, self._last = film, film.moments[-1]
-        self._map = OutputsMap(film.scenario, self._last.outputs)
-        self.limits = frame(film.scenario, [])
+    def __init__(self, recording: Recording) -> None:
+        self._recording, self._last = recording, recording.snapshots[-1]
+        self._map = OutputsMap(recording.scenario, self._last.outputs)
+        self.limits = frame(recording.scenario, [])
 
     def set_stage(self, figure: Figure, axes: Axes, named: bool) -> None:
         self._map.draw_graph(axes)
@@ -132,12 +132,12 @@ class OutputsReel:
         if named:
             self._map.name(axes, {})
 
-    def state(self, moment: Moment) -> object:
-        return moment.outputs
+    def state(self, snapshot: Snapshot) -> object:
+        return snapshot.outputs
 
-    def draw(self, axes: Axes, moment: Moment) -> None:
-        self._map.draw(axes, moment.outputs, moment.down)
+    def draw(self, axes: Axes, snapshot: Snapshot) -> None:
+        self._map.draw(axes, snapshot.outputs, snapshot.down)
 
-    def facts(self, moment: Moment) -> list[str]:
-        alive = len(self._film.scenario.nodes) - len(moment.down)
-        return [f"{len(moment.outputs)} of {alive} decided", f"{moment.frames:,} sent"]
+    def facts(self, snapshot: Snapshot) -> list[str]:
+        alive = len(self._recording.scenario.nodes) - len(snapshot.down)
+        return [f"{len(snapshot.outputs)} of {alive} decided", f"{snapshot.frames:,} sent"]

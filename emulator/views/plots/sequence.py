@@ -14,7 +14,8 @@ from matplotlib.patches import FancyArrowPatch
 from emulator.errors import InputError, unknown
 from emulator.network.events import Crashed, Dropped, Event, Heard, Noted, Sent
 from emulator.network.trace import read_trace
-from emulator.views.narration import BEACONS, brief, weight_name
+from emulator.views.playback.narration import BEACONS, brief, weight_name
+from emulator.views.playback.reading import FilePath, first_event, up_to_damage
 from emulator.views.plots.style import (
     BLUE,
     GREEN,
@@ -27,7 +28,6 @@ from emulator.views.plots.style import (
     label,
     paper_style,
 )
-from emulator.views.traces import FilePath, first_event, up_to_damage
 from nodes.notes import Round
 
 MOST_ARROWS, MOST_NODES = 1500, 80

@@ -7,11 +7,11 @@ from rich.text import Text
 
 from emulator.errors import listed
 from emulator.scenario.graph import build_graph, two_way
-from emulator.views.film import Film
 from emulator.views.monitor.look import BOTTLENECK, REACHED, RELAY, SOURCE, WAITING, Ink
 from emulator.views.monitor.scene import LISTEN, Caption, Scene, Strokes
 from emulator.views.monitor.widgets import gauge, heading, neighbour_words, row
-from emulator.views.outputs import (
+from emulator.views.playback.recording import Recording
+from emulator.views.reports.outputs import (
     STOPS,
     by_output,
     edges,
@@ -35,41 +35,43 @@ class OutputsView:
         ("Held", "are the author's invariants that were never broken in this run"),
     )
 
-    def __init__(self, film: Film) -> None:
-        drawn = len(film.scenario.geometry) <= _MOST_ARCS
-        self._graph = two_way(build_graph(film.scenario)) if drawn else {}
+    def __init__(self, recording: Recording) -> None:
+        drawn = len(recording.scenario.geometry) <= _MOST_ARCS
+        self._graph = two_way(build_graph(recording.scenario)) if drawn else {}
         self._edges = edges(self._graph)
         self._outputs: Mapping[str, Any] = {}
         self._groups: list[list[str]] = []
         self._marks: dict[str, tuple[str, Ink]] = {}
 
     @staticmethod
-    def fits(film: Film) -> bool:
-        return film.started.kind == "outputs"
+    def fits(recording: Recording) -> bool:
+        return recording.started.kind == "outputs"
 
     def subtitle(self, scene: Scene) -> str:
         return ""
 
     def caption(self, scene: Scene) -> Caption:
-        moment = scene.moment
+        snapshot = scene.snapshot
         if breaches := _breaches(scene):
             return [("Broken", Ink.ALARM, words) for words in breaches]
-        if moment.ending == "finished":
+        if snapshot.ending == "finished":
             return [("Done", Ink.GOOD, "Every node that is up has an output.")]
-        if moment.ending:
-            return [("Stop", Ink.ALARM, f"{STOPS.get(moment.ending, moment.ending).capitalize()}.")]
-        if moment.phase in ("", "discovery") and not moment.outputs:
+        if snapshot.ending:
+            return [
+                ("Stop", Ink.ALARM, f"{STOPS.get(snapshot.ending, snapshot.ending).capitalize()}.")
+            ]
+        if snapshot.phase in ("", "discovery") and not snapshot.outputs:
             return LISTEN
         return [("Decide", Ink.GROW, "Each node works out its own output, by messages alone.")]
 
     def mark(self, scene: Scene, id: str) -> tuple[str, Ink]:
-        if id not in scene.moment.outputs:
-            return WAITING, Ink.ALARM if scene.moment.ending else Ink.TEXT
+        if id not in scene.snapshot.outputs:
+            return WAITING, Ink.ALARM if scene.snapshot.ending else Ink.TEXT
         self._group(scene)
         return self._marks.get(id, _MARKS[0])
 
     def label(self, scene: Scene, id: str) -> str:
-        outputs = scene.moment.outputs
+        outputs = scene.snapshot.outputs
         self._group(scene)
         return f"{id}:{output_tag(outputs[id])}" if id in outputs and not self._marks else id
 
@@ -79,7 +81,7 @@ class OutputsView:
     def links(self, scene: Scene) -> Iterator[Strokes]:
         if self._graph:
             yield self._edges, Ink.FAINT, 1 if scene.look.shaded else 3
-            yield pointers(scene.moment.outputs, self._graph), Ink.LINK, 1
+            yield pointers(scene.snapshot.outputs, self._graph), Ink.LINK, 1
 
     def legend(self, scene: Scene) -> list[tuple[str, Ink, str]]:
         groups = self._group(scene)
@@ -87,9 +89,12 @@ class OutputsView:
         return [(WAITING, Ink.TEXT, "undecided"), *(entries or [(*_MARKS[0], "decided")])]
 
     def figures(self, scene: Scene, bound: float | None, search: str, width: int) -> list[Text]:
-        look, moment, groups = scene.look, scene.moment, self._group(scene)
-        decided, alive = len(moment.outputs), len(scene.film.scenario.nodes) - len(moment.down)
-        title = "Outputs" if moment.ending else "Outputs so far"
+        look, snapshot, groups = scene.look, scene.snapshot, self._group(scene)
+        decided, alive = (
+            len(snapshot.outputs),
+            len(scene.recording.scenario.nodes) - len(snapshot.down),
+        )
+        title = "Outputs" if snapshot.ending else "Outputs so far"
         lines = [heading(look, title, width, f"{len(groups):,} different" if groups else "")]
         lines += gauge(look, "Decided", f"{decided} of {alive}", decided / (alive or 1), width)
         for ids in groups if self._marks else ():
@@ -105,21 +110,21 @@ class OutputsView:
         return lines
 
     def node(self, scene: Scene, id: str, width: int) -> list[Text]:
-        look, moment = scene.look, scene.moment
-        decided = id in moment.outputs
-        state = "down" if id in moment.down else "decided" if decided else "undecided"
+        look, snapshot = scene.look, scene.snapshot
+        decided = id in snapshot.outputs
+        state = "down" if id in snapshot.down else "decided" if decided else "undecided"
         rows = [
-            ("Output", output_words(moment.outputs[id]) if decided else "none"),
+            ("Output", output_words(snapshot.outputs[id]) if decided else "none"),
             ("Neighbours", neighbour_words(scene, id, width)),
-            *((name[:11], output_words(v)) for name, v in moment.revealed.get(id, {}).items()),
+            *((name[:11], output_words(v)) for name, v in snapshot.revealed.get(id, {}).items()),
         ]
         lines = [line for label, words in rows for line in row(look, label, words[:400], width)]
         return [heading(look, f"Node {id}", width, state), *lines]
 
     def _group(self, scene: Scene) -> list[list[str]]:
-        """The nodes by output. Moments share their outputs until one changes."""
-        if scene.moment.outputs is not self._outputs:
-            self._outputs = scene.moment.outputs
+        """The nodes by output. Snapshots share their outputs until one changes."""
+        if scene.snapshot.outputs is not self._outputs:
+            self._outputs = scene.snapshot.outputs
             self._groups = by_output(self._outputs)
             few = self._groups if len(self._groups) <= len(_MARKS) else []
             self._marks = {id: _MARKS[i] for i, ids in enumerate(few) for id in ids}
@@ -130,6 +135,8 @@ class OutputsView:
 
 
 def _breaches(scene: Scene) -> list[str]:
-    """Those up to this moment. They are known once the whole run is."""
-    found = scene.film.result.invariants.items() if scene.film.result else ()
-    return [f"{name}: {b.message[:400]}" for name, b in found if b and b.time <= scene.moment.time]
+    """Those up to this snapshot. They are known once the whole run is."""
+    found = scene.recording.result.invariants.items() if scene.recording.result else ()
+    return [
+        f"{name}: {b.message[:400]}" for name, b in found if b and b.time <= scene.snapshot.time
+    ]

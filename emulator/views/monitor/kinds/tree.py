@@ -7,11 +7,11 @@ from rich.text import Text
 
 from emulator.errors import listed
 from emulator.result import finite
-from emulator.views.film import Film
 from emulator.views.monitor.look import BOTTLENECK, IDLE, REACHED, RELAY, SOURCE, WAITING, Ink
 from emulator.views.monitor.scene import LISTEN, Caption, Scene, Strokes
 from emulator.views.monitor.widgets import gauge, heading, neighbour_words, row
-from emulator.views.narration import brief, judgement, weight_name
+from emulator.views.playback.narration import brief, judgement, weight_name
+from emulator.views.playback.recording import Recording
 from emulator.views.text import number, share
 
 _SEARCH_AND_GROW: Caption = [
@@ -65,18 +65,18 @@ class TreeView:
         ("Links", "are dotted until both ends agree, and green once data has crossed"),
     )
 
-    def __init__(self, film: Film) -> None:
-        self._source = film.scenario.source
+    def __init__(self, recording: Recording) -> None:
+        self._source = recording.scenario.source
 
     @staticmethod
-    def fits(film: Film) -> bool:
+    def fits(recording: Recording) -> bool:
         return True
 
     def subtitle(self, scene: Scene) -> str:
-        return f", attempt {scene.moment.attempt}" if scene.moment.attempt > 1 else ""
+        return f", attempt {scene.snapshot.attempt}" if scene.snapshot.attempt > 1 else ""
 
     def caption(self, scene: Scene) -> Caption:
-        moment, missed = scene.moment, len(scene.figures.unreached)
+        snapshot, missed = scene.snapshot, len(scene.figures.unreached)
         if scene.showing_best:
             return [
                 (
@@ -85,14 +85,14 @@ class TreeView:
                     "The best tree found with the whole network in view. o goes back.",
                 )
             ]
-        if moment.ending == "finished" and not missed:
+        if snapshot.ending == "finished" and not missed:
             return [("Done", Ink.GOOD, "The tree reaches every destination.")]
-        if moment.ending == "finished":
+        if snapshot.ending == "finished":
             return [("Done", Ink.ALARM, f"The tree misses {missed} of the destinations.")]
-        if moment.ending:
-            return [("Stop", Ink.ALARM, f"The source did not finish: {moment.ending}.")]
-        if moment.phase == "construction" and moment.round:
-            kinds = [flight.sent.type for flight in moment.flights]
+        if snapshot.ending:
+            return [("Stop", Ink.ALARM, f"The source did not finish: {snapshot.ending}.")]
+        if snapshot.phase == "construction" and snapshot.round:
+            kinds = [flight.sent.type for flight in snapshot.flights]
             latest = [
                 kind for kind in kinds if kind in ("Joined", "Grow", "Report", "Prune", "Pruned")
             ]
@@ -100,21 +100,23 @@ class TreeView:
                 return _PRUNE
             if latest:
                 return _SEARCH_AND_GROW + _WEIGHT * (
-                    scene.film.started.protocol in _WEIGHED_BY_LIFETIME
+                    scene.recording.started.protocol in _WEIGHED_BY_LIFETIME
                 )
-        return _BY_PHASE.get(moment.phase, [])
+        return _BY_PHASE.get(snapshot.phase, [])
 
     def mark(self, scene: Scene, id: str) -> tuple[str, Ink]:
-        profile, weakest = scene.film.scenario.profiles[id], id == scene.figures.bottleneck
+        profile, weakest = scene.recording.scenario.profiles[id], id == scene.figures.bottleneck
         if profile.is_source:
             return SOURCE, Ink.ALARM if weakest else Ink.BRIGHT
         if weakest:
             return BOTTLENECK, Ink.ALARM
         if id in scene.tree.parent:
-            ink = Ink.GOOD if id in scene.moment.delivered and not scene.showing_best else Ink.LINK
+            ink = (
+                Ink.GOOD if id in scene.snapshot.delivered and not scene.showing_best else Ink.LINK
+            )
             return REACHED if profile.is_destination else RELAY, ink
         if profile.is_destination:
-            return WAITING, Ink.ALARM if scene.moment.ending else Ink.TEXT
+            return WAITING, Ink.ALARM if scene.snapshot.ending else Ink.TEXT
         return IDLE, Ink.MUTED
 
     def label(self, scene: Scene, id: str) -> str:
@@ -124,11 +126,11 @@ class TreeView:
         return [scene.figures.bottleneck, self._source]
 
     def links(self, scene: Scene) -> Iterator[Strokes]:
-        parent, moment = scene.tree.parent, scene.moment
+        parent, snapshot = scene.tree.parent, scene.snapshot
         yield parent.items(), Ink.LINK, 1
         if not scene.showing_best:
-            yield [link for link in parent.items() if link[0] in moment.delivered], Ink.GOOD, 1
-            claimed = [(id, own.parent) for id, own in moment.links.items() if own.parent]
+            yield [link for link in parent.items() if link[0] in snapshot.delivered], Ink.GOOD, 1
+            claimed = [(id, own.parent) for id, own in snapshot.links.items() if own.parent]
             yield [(a, b) for a, b in claimed if parent.get(a) != b], Ink.LINK, 3
 
     def legend(self, scene: Scene) -> list[tuple[str, Ink, str]]:
@@ -142,19 +144,19 @@ class TreeView:
         ]
 
     def figures(self, scene: Scene, bound: float | None, search: str, width: int) -> list[Text]:
-        look, figures, moment = scene.look, scene.figures, scene.moment
-        wanted = len(scene.film.scenario.destinations)
+        look, figures, snapshot = scene.look, scene.figures, scene.snapshot
+        wanted = len(scene.recording.scenario.destinations)
         reached = wanted - len(figures.unreached)
         title = (
             "The oracle's tree"
             if scene.showing_best
             else "Tree"
-            if moment.ending
+            if snapshot.ending
             else "Tree so far"
         )
         lines = [heading(look, title, width, f"power {number(figures.total_power)}")]
         lines += gauge(look, "Reached", f"{reached} of {wanted}", reached / (wanted or 1), width)
-        lifetime = number(finite(figures.lifetime)) if scene.tree.beams or moment.ending else "-"
+        lifetime = number(finite(figures.lifetime)) if scene.tree.beams or snapshot.ending else "-"
         weakest = f", set by {figures.bottleneck}" if figures.bottleneck else ""
         lines += row(look, "Lifetime", lifetime + weakest, width, Ink.BRIGHT)[:1]
 
@@ -174,22 +176,22 @@ class TreeView:
                 )
                 words += "" if verdict.models_channel else " on the ideal channel"
             lines += row(look, "Oracle", words, width, Ink.GOOD if verdict.optimal else Ink.GROW)
-        elif moment.ending:
+        elif snapshot.ending:
             lines += row(look, "Oracle", "no verdict" if scene.result else search, width, Ink.MUTED)
-        elif (latest := moment.round) and latest.weight is not None:
-            words = f"{moment.round_number}, {weight_name(latest.phase)} {brief(latest.weight)}"
+        elif (latest := snapshot.round) and latest.weight is not None:
+            words = f"{snapshot.round_number}, {weight_name(latest.phase)} {brief(latest.weight)}"
             lines += row(look, "Round", words, width, Ink.GROW)[:1]
         else:
-            lines += row(look, "Round", str(moment.round_number) if latest else "-", width)
+            lines += row(look, "Round", str(snapshot.round_number) if latest else "-", width)
         if scene.result and scene.result.violations:
             lines += row(look, "Invalid", scene.result.violations[0], width, Ink.ALARM)
         return lines
 
     def node(self, scene: Scene, id: str, width: int) -> list[Text]:
-        look, tree, profile = scene.look, scene.tree, scene.film.scenario.profiles[id]
+        look, tree, profile = scene.look, scene.tree, scene.recording.scenario.profiles[id]
         role = "source" if profile.is_source else "destination" if profile.is_destination else ""
         role = role or ("relay" if id in tree.parent else "other")
-        role += ", down" * (id in scene.moment.down)
+        role += ", down" * (id in scene.snapshot.down)
         beams, inside = tree.beams.get(id, ()), profile.is_source or id in tree.parent
         weight = profile.weight(math.fsum(beam.power for beam in beams)) if inside else 0.0
         lasts = f", lasts {number(1 / weight)}" if weight else ""
@@ -210,10 +212,10 @@ class TreeView:
 
 def _limit(scene: Scene, bound: float | None) -> tuple[str, float | None]:
     """The lifetime that no complete tree on the nodes that are up can exceed, and its name."""
-    film, down = scene.film, scene.moment.down
-    verdict = film.result and film.result.oracle
-    if verdict and verdict.objective == "lifetime" and down == film.moments[-1].down:
+    recording, down = scene.recording, scene.snapshot.down
+    verdict = recording.result and recording.result.oracle
+    if verdict and verdict.objective == "lifetime" and down == recording.snapshots[-1].down:
         if not verdict.models_channel:
             return "If ideal", verdict.bound
         return "Optimum" if verdict.proved else "Bound", verdict.bound
-    return "If ideal" if film.scenario.world.is_physical else "Bound", None if down else bound
+    return "If ideal" if recording.scenario.world.is_physical else "Bound", None if down else bound

@@ -5,7 +5,7 @@ from rich.table import Table
 from rich.text import Text
 
 from emulator.experiments.compare import Comparison, Entry
-from emulator.views.outputs import metric_words
+from emulator.views.reports.outputs import metric_words
 from emulator.views.text import number, printable
 
 

@@ -10,7 +10,7 @@ from emulator.errors import InputError
 from emulator.network.trace import read_trace
 from emulator.result import RunResult, SolveResult, load_result
 from emulator.scenario.complete import complete
-from emulator.views.traces import read_film
+from emulator.views.playback.reading import read_recording
 
 Kind = Literal["trace", "result", "scenario"]
 
@@ -38,7 +38,9 @@ def kind_of_file(path: Path) -> Kind:
 def stored_result(path: Path, kind: Kind) -> RunResult | SolveResult:
     """The result that a file holds or ends on. It names only nodes of its scenario."""
     result = (
-        read_film(read_trace(path), path, memory=0).result if kind == "trace" else load_result(path)
+        read_recording(read_trace(path), path, memory=0).result
+        if kind == "trace"
+        else load_result(path)
     )
     assert result, "a trace without a result is damaged"
     try:

@@ -1,4 +1,4 @@
-"""Read a trace into a film, and say on which line it goes wrong if it does."""
+"""Read a trace into a recording, and say on which line it goes wrong if it does."""
 
 import contextlib
 from collections.abc import Callable, Iterable, Iterator
@@ -9,8 +9,8 @@ from pathlib import Path
 from emulator.errors import InputError
 from emulator.network.events import Event, Started
 from emulator.network.trace import DamagedTrace, read_trace
-from emulator.views.film import MEMORY, Film, Inconsistent
-from emulator.views.moment import Line
+from emulator.views.playback.recording import MEMORY, Inconsistent, Recording
+from emulator.views.playback.snapshot import Line
 
 FilePath = str | PathLike[str]
 
@@ -22,35 +22,37 @@ def first_event(events: Iterator[Event]) -> Started:
     return started
 
 
-def read_film(
+def read_recording(
     events: Iterator[Event],
     trace: FilePath | None = None,
     narrate: Callable[[Line], None] | None = None,
     memory: int = MEMORY,
-) -> Film:
-    """The film of all the events. With no `memory`, it keeps little more than the end."""
-    film = Film(first_event(events), narrate, memory)
-    record_all(film, events, trace)
-    return film
+) -> Recording:
+    """The recording of all the events. With no `memory`, it keeps little more than the end."""
+    recording = Recording(first_event(events), narrate, memory)
+    record_all(recording, events, trace)
+    return recording
 
 
-def record_all(film: Film, events: Iterable[Event], trace: FilePath | None = None) -> None:
+def record_all(
+    recording: Recording, events: Iterable[Event], trace: FilePath | None = None
+) -> None:
     """Record the events after the first. `trace` is the file they come from, if any.
 
     Raises:
-        InputError: The events are damaged. The film then holds all that came before the damage.
+        InputError: The events are damaged. The recording then holds all before the damage.
     """
     try:
         for number, event in enumerate(events, start=2):
             try:
-                film.record(event)
+                recording.record(event)
             except Inconsistent as error:
                 if trace is None:
                     raise InputError(f"event {number}: {error}") from None
                 raise DamagedTrace(trace, _line_of(trace, number), str(error)) from None
     finally:
-        if film.result is None:
-            film.cut()
+        if recording.result is None:
+            recording.cut()
 
 
 def up_to_damage(trace: FilePath) -> Iterator[Event]:

@@ -9,8 +9,8 @@ from emulator.experiments.figures import broken
 from emulator.network.events import Concluded, Crashed, Ended, Event, Noted, Restarted, Sent
 from emulator.network.journal import Journal
 from emulator.result import Ending, RunKind, Verdict
-from emulator.views.outputs import STOPS, output_words
-from emulator.views.summary import verdict_words
+from emulator.views.reports.outputs import STOPS, output_words
+from emulator.views.reports.summary import verdict_words
 from nodes.notes import (
     Bottleneck,
     Decided,

@@ -1,13 +1,13 @@
-"""A run as a film: the moments that the monitor and the animation show, in bounded memory.
+"""The recording of a run: the snapshots that the monitor and the animation show, in bounded memory.
 
-The film folds each event into a `Journal`, and after each step keeps a `Moment`, a snapshot that
+It folds each event into a `Journal`, and after each step keeps a `Snapshot`, which
 shares whatever did not change with the one before. A step is one message, with what its sender
-noted at that instant. Showing any moment, earlier or later, is then a look-up.
+noted at that instant. Showing any snapshot, earlier or later, is then a look-up.
 
-When the moments outgrow their memory, every other one is dropped, and from then on they are kept
+When the snapshots outgrow their memory, every other one is dropped, and from then on they are kept
 half as often. So a long run loses detail, and never its beginning, its end or a count.
 
-One thread may record while another reads: moments are only appended, or replaced as a whole list.
+One thread may record while another reads: snapshots are only appended, or replaced as a whole list.
 """
 
 from collections import OrderedDict, deque
@@ -33,12 +33,12 @@ from emulator.network.settings import link_settings
 from emulator.oracle.verify import Assessment, verify
 from emulator.result import RunResult, Tree
 from emulator.scenario.complete import complete
-from emulator.views.moment import Count, Flight, Line, Moment, moment_index
-from emulator.views.narration import BEACONS, NARRATORS
+from emulator.views.playback.narration import BEACONS, NARRATORS
+from emulator.views.playback.snapshot import Count, Flight, Line, Snapshot, snapshot_index
 from nodes.notes import Decided, Delivered, Discovered, Links, Revealed, Round, StartedOver
 
 MEMORY = 96 * 2**20
-"""About how many bytes the moments may take."""
+"""About how many bytes the snapshots may take."""
 
 _HOP_SECONDS, _ROUND_SECONDS, _STEP_SECONDS = 0.4, 0.4, 0.002
 """How long a hop, the opening of a round, and any step are on screen at normal speed."""
@@ -49,14 +49,14 @@ class Inconsistent(ValueError):
     """An event contradicts those before it."""
 
 
-class Film:
+class Recording:
     """Records the events that follow `started`.
 
     Args:
         narrate: Is given each line of the log as it is written.
 
     Attributes:
-        stride: How many steps lie between two moments. 1 until the film has had to be thinned.
+        stride: How many steps lie between two snapshots. 1 until they have had to be thinned.
         phases: The phases so far, in order of first appearance.
         result: Known once the run has concluded.
     """
@@ -89,8 +89,8 @@ class Film:
         self._revealed: Mapping[str, Mapping[str, Any]] | None = None
         self._delivered: frozenset[str] | None = None
         self._down: frozenset[str] = frozenset()
-        self._assessed: tuple[Moment, Tree, Assessment] | None = None
-        self.moments = [self._snapshot()]
+        self._assessed: tuple[Snapshot, Tree, Assessment] | None = None
+        self.snapshots = [self._snapshot()]
 
     # Reading
 
@@ -99,25 +99,25 @@ class Film:
         known = [ids for since, ids in self._neighbours.get(id, ()) if since <= time]
         return known[-1] if known else None
 
-    def at(self, cue: float) -> tuple[Moment, float]:
-        """The moment that is on screen at `cue`, and the virtual time its frames have flown to."""
-        moments = self.moments
-        index = moment_index(moments, cue)
-        moment, following = moments[index], moments[min(index + 1, len(moments) - 1)]
-        if following.cue <= moment.cue:
-            return moment, moment.time
-        share = (cue - moment.cue) / (following.cue - moment.cue)
-        return moment, moment.time + share * min(following.time - moment.time, self.hop)
+    def at(self, cue: float) -> tuple[Snapshot, float]:
+        """The snapshot on screen at `cue`, and the virtual time its frames have flown to."""
+        snapshots = self.snapshots
+        index = snapshot_index(snapshots, cue)
+        snapshot, following = snapshots[index], snapshots[min(index + 1, len(snapshots) - 1)]
+        if following.cue <= snapshot.cue:
+            return snapshot, snapshot.time
+        share = (cue - snapshot.cue) / (following.cue - snapshot.cue)
+        return snapshot, snapshot.time + share * min(following.time - snapshot.time, self.hop)
 
-    def assess(self, moment: Moment) -> tuple[Tree, Assessment]:
-        """The links that both ends agree on at this moment, and the verifier's figures for them."""
+    def assess(self, snapshot: Snapshot) -> tuple[Tree, Assessment]:
+        """The links that both ends agree on in a snapshot, and the verifier's figures for them."""
         last = self._assessed
-        if not last or last[0].links is not moment.links or last[0].ending != moment.ending:
+        if not last or last[0].links is not snapshot.links or last[0].ending != snapshot.ending:
             journal = Journal(self.scenario)
-            journal.links, journal.delivered = dict(moment.links), set(moment.delivered)
-            journal.ending = moment.ending
+            journal.links, journal.delivered = dict(snapshot.links), set(snapshot.delivered)
+            journal.ending = snapshot.ending
             tree, _ = agreed_tree(journal)
-            last = self._assessed = moment, tree, verify(self.scenario, tree)
+            last = self._assessed = snapshot, tree, verify(self.scenario, tree)
         return last[1:]
 
     # Recording
@@ -148,7 +148,7 @@ class Film:
                     self._entered = {"link"}
 
     def cut(self) -> None:
-        """Keep a moment with all that has been recorded, as at the end of a damaged trace."""
+        """Keep a snapshot with all that has been recorded, as at the end of a damaged trace."""
         self._step = None
         self._advance(max(self.journal.time, self._time))
         self._keep()
@@ -239,7 +239,7 @@ class Film:
         if self.journal.outputs != result.outputs:
             raise Inconsistent("the result's outputs are not those that the nodes gave")
 
-    # Steps and moments
+    # Steps and snapshots
 
     def _join_step(self, event: Event, node: str) -> None:
         """Count `event` to the open step, or begin another. All nodes discover as one."""
@@ -268,15 +268,15 @@ class Film:
             self._keep()
 
     def _keep(self) -> None:
-        moment = self._snapshot()
-        self._size += _size_of(self.moments[-1], moment)
-        self.moments.append(moment)
-        while self._size > self._memory and len(self.moments) > 8:
-            self.moments = [*self.moments[:-1:2], moment]
+        snapshot = self._snapshot()
+        self._size += _size_of(self.snapshots[-1], snapshot)
+        self.snapshots.append(snapshot)
+        while self._size > self._memory and len(self.snapshots) > 8:
+            self.snapshots = [*self.snapshots[:-1:2], snapshot]
             self.stride *= 2
-            self._size = sum(_size_of(*pair) for pair in pairwise(self.moments))
+            self._size = sum(_size_of(*pair) for pair in pairwise(self.snapshots))
 
-    def _snapshot(self) -> Moment:
+    def _snapshot(self) -> Snapshot:
         journal = self.journal
         if self._links is None:
             self._links = dict(journal.links)
@@ -286,7 +286,7 @@ class Film:
             self._outputs = dict(journal.outputs)
         if self._revealed is None:
             self._revealed = dict(journal.revealed)
-        return Moment(
+        return Snapshot(
             outputs=self._outputs,
             revealed=self._revealed,
             time=self._time,
@@ -310,11 +310,11 @@ class Film:
         )
 
 
-def _size_of(before: Moment, moment: Moment) -> int:
-    """Roughly the bytes that `moment` holds and does not share with the one before."""
-    copied = (moment.links is not before.links) * len(moment.links)
-    copied += (moment.delivered is not before.delivered) * len(moment.delivered) * 2
-    copied += (moment.outputs is not before.outputs) * len(moment.outputs)
-    copied += (moment.revealed is not before.revealed) * len(moment.revealed)
-    flights = min(moment.frames - before.frames, _FLIGHTS)
-    return 1500 + 120 * len(moment.counts) + 40 * copied + 1200 * flights
+def _size_of(before: Snapshot, snapshot: Snapshot) -> int:
+    """Roughly the bytes that `snapshot` holds and does not share with the one before."""
+    copied = (snapshot.links is not before.links) * len(snapshot.links)
+    copied += (snapshot.delivered is not before.delivered) * len(snapshot.delivered) * 2
+    copied += (snapshot.outputs is not before.outputs) * len(snapshot.outputs)
+    copied += (snapshot.revealed is not before.revealed) * len(snapshot.revealed)
+    flights = min(snapshot.frames - before.frames, _FLIGHTS)
+    return 1500 + 120 * len(snapshot.counts) + 40 * copied + 1200 * flights

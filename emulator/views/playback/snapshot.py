@@ -36,7 +36,7 @@ class Line(NamedTuple):
     headline: bool
 
 
-class Moment(Struct, frozen=True, kw_only=True):
+class Snapshot(Struct, frozen=True, kw_only=True):
     """All that is known at one instant.
 
     Attributes:
@@ -84,6 +84,6 @@ class Moment(Struct, frozen=True, kw_only=True):
                     yield flight, receiver, (time - start) / (end - start)
 
 
-def moment_index(moments: list[Moment], cue: float) -> int:
-    """The place of the last moment that is shown at or before `cue`."""
-    return max(bisect_right(moments, cue, key=attrgetter("cue")) - 1, 0)
+def snapshot_index(snapshots: list[Snapshot], cue: float) -> int:
+    """The place of the last snapshot that is shown at or before `cue`."""
+    return max(bisect_right(snapshots, cue, key=attrgetter("cue")) - 1, 0)

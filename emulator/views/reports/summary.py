@@ -19,9 +19,9 @@ from emulator.result import (
     Traffic,
     Verdict,
 )
-from emulator.views.channel import channel_rows
-from emulator.views.outputs import findings_rows, outputs_headline, outputs_rows
-from emulator.views.stream import schedule_words, stream_rows
+from emulator.views.reports.channel import channel_rows
+from emulator.views.reports.outputs import findings_rows, outputs_headline, outputs_rows
+from emulator.views.reports.stream import schedule_words, stream_rows
 from emulator.views.text import Row, number, printable, share
 
 _ENDINGS: dict[Ending, str] = {

@@ -1,0 +1,1 @@
+"""The files that `plot` reads, and the graphs that it writes for other tools."""
