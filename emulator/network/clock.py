@@ -19,8 +19,8 @@ from contextlib import suppress
 from heapq import heappop, heappush
 from typing import Any
 
+from emulator.network.loose_ends import Failure, Generators, Task
 from emulator.network.real_world import LoopWithoutIO
-from emulator.network.tasks import Failure, Generators, Task
 
 
 class BudgetExhausted(BaseException):

@@ -9,9 +9,9 @@ from typing import Any
 
 from emulator.network.clock import Clock
 from emulator.network.job import Factory
+from emulator.network.loose_ends import Failure
 from emulator.network.orders import Boot, Gauge, Halt, Order, Pause
 from emulator.network.own_clock import OwnClock
-from emulator.network.tasks import Failure
 from emulator.scenario.motion import Route
 from nodes.antenna.radio import Beam
 from nodes.messages import Frame
