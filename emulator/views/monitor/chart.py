@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from rich.cells import set_cell_size
 from rich.segment import Segment
 
-from emulator.scenario.model import Scenario
 from emulator.views.monitor.canvas import Canvas, Wedge
 from emulator.views.monitor.look import DOWN, IDLE, Ground, Ink, message_ink, message_letter
 from emulator.views.monitor.scene import Scene
+from emulator.views.playback.recording import Recording
 from nodes.antenna.radio import Beam
 
 MOST_ZOOM = 256
@@ -22,19 +22,20 @@ _RIPPLE_DOTS = 9
 
 
 class Chart:
-    """Draws scenes of one scenario.
+    """Draws scenes of one run.
 
     Attributes:
         zoom: 1 shows all nodes. Zoomed in, the view centres on `focus` as far as the layout allows.
     """
 
-    def __init__(self, scenario: Scenario) -> None:
-        self._places = {node.id: complex(node.x, node.y) for node in scenario.nodes}
-        xs, ys = [node.x for node in scenario.nodes], [node.y for node in scenario.nodes]
-        self._extent = complex(max(xs) - min(xs), max(ys) - min(ys))
-        self._middle = complex(min(xs), min(ys)) + self._extent / 2
+    def __init__(self, recording: Recording) -> None:
+        self._whereabouts = recording.whereabouts
+        self._locate(0.0)
+        left, bottom, right, top = recording.whereabouts.box
+        self._extent = complex(right - left, top - bottom)
+        self._middle = complex(left, bottom) + self._extent / 2
         self.zoom = 1
-        self.focus = scenario.source
+        self.focus = recording.scenario.source
         self._scale = 1.0
         self._at: dict[str, complex] = {}
 
@@ -50,6 +51,8 @@ class Chart:
 
     def draw(self, scene: Scene, columns: int, rows: int) -> list[list[Segment]]:
         canvas = Canvas(columns, rows, scene.look)
+        if self._whereabouts.moving:
+            self._locate(scene.time)
         self._project(columns, rows)
         visible = [
             id for id, p in self._at.items() if 0 <= p.real < 2 * columns and 0 <= p.imag < 4 * rows
@@ -58,10 +61,13 @@ class Chart:
         self._beams(canvas, scene, outlined=room > _ROOMY)
         for pairs, ink, every in scene.view.links(scene):
             self._join(canvas, pairs, ink, every)
-        if not scene.showing_best:
+        if not scene.showing_best and scene.shows_messages:
             self._flights(canvas, scene, roomy=room > _ROOMY)
         self._nodes(canvas, scene, visible, room)
         return canvas.render()
+
+    def _locate(self, time: float) -> None:
+        self._places = {id: complex(*place) for id, place in self._whereabouts.at(time).items()}
 
     def _project(self, columns: int, rows: int) -> None:
         width, height = max(1.85 * columns - 4, 1), max(3.8 * rows - 2, 1)
@@ -136,7 +142,7 @@ class Chart:
             symbol, ink = marks[id]
             if picked and id not in special:
                 ink = Ink.GROW if id in near else Ink.FAINT
-            if room < _CROWDED and id not in special and symbol != DOWN:
+            if room < _CROWDED and id not in special and not scene.snapshot.absence(id):
                 specks[Ink.MUTED if ink == Ink.TEXT else ink].append(self._at[id])
             else:
                 canvas.put(self._at[id], look.safe(symbol), ink, reverse=id == picked)

@@ -28,6 +28,7 @@ from emulator.views.text import number, printable, show
 _SMALL_RUN = 100
 _PATIENCE, _PATIENCE_IF_LARGE = 20.0, 5.0
 """The seconds within which a run is shown, if its emulation does not take longer."""
+_PATIENCE_WITH_STREAM = 30.0
 _MOST_NODES_FOR_BOUND = 1000
 """omega_0 needs the graph of all links. Beyond this size, the run needs the memory more."""
 
@@ -107,6 +108,7 @@ def _print_line(line: Line) -> None:
 def _open(display: Display, recording: Recording, viewing: Viewing, hurried: bool) -> Monitor:
     nodes, keys = len(recording.scenario.nodes), display.keyboard.present
     patience = _PATIENCE_IF_LARGE if hurried and nodes > _SMALL_RUN else _PATIENCE
+    patience = _PATIENCE_WITH_STREAM if recording.scenario.world.stream else patience
     player = Player(recording, viewing.speed, patience, viewing.hold and keys)
     look = Look.of(display.console, ascii_only=viewing.ascii)
     monitor = Monitor(recording, player, look, keyboard=keys)

@@ -3,7 +3,7 @@
 from rich.text import Text
 
 from emulator.views.monitor.look import (
-    DOWN,
+    ABSENT,
     Ink,
     Look,
 )
@@ -23,7 +23,7 @@ _MORE_KEYS = [("arrows", "pick"), ("0-9", "seek")]
 _HELP = [
     ("space", "Pause or play. At the end, play again"),
     (". ,", "One message forwards, or back"),
-    ("n p", "The next round, or the previous one"),
+    ("n p", "The next round, or the previous one. In a stream, tree or fault"),
     ("+ -", "Faster, slower"),
     ("0-9 home end", "Seek to that tenth of the run, to its start, to its end"),
     ("z x", "Zoom in on the picked node, zoom out"),
@@ -43,10 +43,15 @@ def caption(scene: Scene) -> list[Text]:
     ]
 
 
-def legend(scene: Scene) -> Text:
-    entries = scene.view.legend(scene)
-    entries += [(DOWN, Ink.ALARM, "down")] if scene.recording.scenario.faults.crashes else []
-    look = scene.look
+def legend(scene: Scene, width: int) -> Text:
+    """If not all fits, the marks of absent nodes push out the last of the others."""
+    look, snapshot, entries = scene.look, scene.snapshot, scene.view.legend(scene)
+    seen = {snapshot.absence(id) for id in snapshot.down | snapshot.late | snapshot.frozen}
+    seen |= {"down"} if scene.recording.scenario.faults.crashes else set()
+    absent = [(*mark, name) for name, mark in ABSENT.items() if name in seen]
+    while absent and entries and sum(len(w) + 4 for *_, w in entries + absent) - 1 > width:
+        entries.pop()
+    entries += absent
     parts = [
         Text.assemble(look.text(s, ink), look.text(f" {w}", Ink.MUTED)) for s, ink, w in entries
     ]

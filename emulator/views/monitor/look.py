@@ -13,6 +13,7 @@ from rich.console import Console
 from rich.style import Style
 from rich.text import Text
 
+from emulator.views.playback.snapshot import Absence
 from emulator.views.text import printable
 
 
@@ -80,7 +81,13 @@ _MESSAGE_INKS = {
 _SPARE_INKS = (Ink.GROW, Ink.SEARCH, Ink.PRUNE, Ink.IMPROVE)
 
 SOURCE, REACHED, WAITING, RELAY, IDLE, DOWN, BOTTLENECK = "◆●○■·✕▲"
-_ASCII = str.maketrans("◆●○■·✕▲━─│▸▶‖…°", "S@o#.X!=-|>>|~d")
+ABSENT: dict[Absence, tuple[str, Ink]] = {
+    "down": (DOWN, Ink.ALARM),
+    "empty": ("∅", Ink.ALARM),
+    "late": ("◌", Ink.MUTED),
+    "frozen": ("*", Ink.IMPROVE),
+}
+_ASCII = str.maketrans("◆●○■·✕▲∅◌━─│▸▶‖…°", "S@o#.X!0z=-|>>|~d")
 
 
 @cache

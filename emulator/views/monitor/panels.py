@@ -25,8 +25,15 @@ def panel(scene: Scene, bound: float | None, search: str, width: int, height: in
     if scene.picked:
         lines += [*gap, *scene.view.node(scene, scene.picked, width)]
     if height - len(lines) >= 12 or not scene.picked:
-        lines += [*gap, *_counters(scene, width, max(height - len(lines) - 4, 3))]
-    if scene.snapshot.flights and (left := height - len(lines)) >= 6:
+        left = height - len(lines)
+        room = left // 2 - 2 if scene.snapshot.stream else left - 4  # A stream's story is its log.
+        lines += [
+            *gap,
+            *_counters(scene, width, max(room, 3))[
+                : 1 if room < 3 and scene.snapshot.stream else None
+            ],
+        ]
+    if scene.snapshot.flights and scene.shows_messages and (left := height - len(lines)) >= 6:
         messages = _messages(scene, width, min(max(left // 4, 2), 5))
         lines += [*gap, heading(look, "Last sent", width), *messages]
     if (left := height - len(lines) - len(gap) - 1) > 0:

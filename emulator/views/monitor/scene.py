@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 from rich.text import Text
@@ -9,7 +10,7 @@ from rich.text import Text
 from emulator.oracle.verify import Assessment
 from emulator.result import RunResult, Tree
 from emulator.views.monitor.look import (
-    DOWN,
+    ABSENT,
     Ink,
     Look,
 )
@@ -53,9 +54,24 @@ class Scene:
         """The result, from the snapshot at which the run ends."""
         return self.recording.result if self.snapshot.ending else None
 
+    @property
+    def shows_messages(self) -> bool:
+        """While a stream plays, a message is over long before a frame of the screen is."""
+        return self.paused or not self.snapshot.stream
+
     def symbol(self, id: str) -> tuple[str, Ink]:
         """A node's mark, by role and state."""
-        return (DOWN, Ink.ALARM) if id in self.snapshot.down else self.view.mark(self, id)
+        absence = self.snapshot.absence(id)
+        return ABSENT[absence] if absence else self.view.mark(self, id)
+
+    @cached_property
+    def levels(self) -> dict[str, float]:
+        """The share of its battery that each node has left."""
+        return (
+            self.snapshot.flow.levels(self.recording.scenario, self.time)
+            if self.snapshot.flow
+            else {}
+        )
 
 
 class View(Protocol):
@@ -80,7 +96,7 @@ class View(Protocol):
     def caption(self, scene: Scene) -> Caption: ...
 
     def mark(self, scene: Scene, id: str) -> tuple[str, Ink]:
-        """The symbol of a node that is not down."""
+        """The symbol of a node that is not absent."""
 
     def label(self, scene: Scene, id: str) -> str: ...
 

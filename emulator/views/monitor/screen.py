@@ -43,7 +43,7 @@ class Monitor:
         self.search = "at work"
         self.trouble: str | None = None
         self.closed = False
-        self._chart, self._view = Chart(recording.scenario), view_of(recording)
+        self._chart, self._view = Chart(recording), view_of(recording)
         self._picked: str | None = None
         self._typed: str | None = None
         self._notice: str | None = None
@@ -128,12 +128,15 @@ class Monitor:
         verdict = self.recording.result and self.recording.result.oracle
         if self._best and self.player.at_end:
             self._best = None
+        elif self.recording.whereabouts.moving:
+            self._notice = "The nodes move, so no one tree is the best"
         elif (
             verdict
             and verdict.tree
             and verify(self.recording.scenario, verdict.tree).violations == []
         ):
-            judged = self.recording.scenario.without(self.recording.snapshots[-1].down)
+            down = () if verdict.over_schedules else self.recording.snapshots[-1].down
+            judged = self.recording.scenario.without(down)
             self._best = verdict.tree, verify(judged, verdict.tree)
             self.player.seek(1)
         else:
@@ -167,7 +170,7 @@ class Monitor:
             *self._block([self._title(scene, width)], width, 1, Ground.BAR),
             *self._block(self._warning(width) or guide.caption(scene), width, top),
             *body,
-            *self._block([guide.legend(scene), self._timeline(scene, width)], width, 2),
+            *self._block([guide.legend(scene, width), self._timeline(scene, width)], width, 2),
             *self._block([self._footer(width)], width, 1, Ground.BAR),
         ]
 
@@ -236,9 +239,8 @@ class Monitor:
         asides = [f"zoom x{self._chart.zoom}"] if self._chart.zoom > 1 else []
         asides += [f"1 step in {self.recording.stride} kept"] if self.recording.stride > 1 else []
         left = look.text(f" {state:<9}", Ink.GROW if player.paused else Ink.TEXT)
-        right = look.text(
-            f" {', '.join([*asides, f't = {scene.snapshot.time:.4f} s'])} ", Ink.MUTED
-        )
+        time = scene.time if scene.snapshot.stream else scene.snapshot.time
+        right = look.text(f" {', '.join([*asides, f't = {time:.4f} s'])} ", Ink.MUTED)
         room = max(width - left.cell_len - right.cell_len, 0)
         return Text.assemble(
             left, bar(look, player.cue / (player.length or 1), room, Ink.LINK), right

@@ -6,9 +6,23 @@ from msgspec.structs import replace
 
 from emulator.errors import listed
 from emulator.experiments.figures import broken
-from emulator.network.events import Concluded, Crashed, Ended, Event, Noted, Restarted, Sent
+from emulator.network.events import (
+    Booted,
+    Concluded,
+    Crashed,
+    Emptied,
+    Ended,
+    Event,
+    Frozen,
+    Metered,
+    Noted,
+    Restarted,
+    Resumed,
+    Sent,
+)
 from emulator.network.journal import Journal
 from emulator.result import Ending, RunKind, Verdict
+from emulator.views.playback.flow import FlowMeter
 from emulator.views.reports.outputs import STOPS, output_words
 from emulator.views.reports.summary import verdict_words
 from nodes.notes import (
@@ -19,6 +33,7 @@ from nodes.notes import (
     Finished,
     Links,
     Lost,
+    Moved,
     Note,
     Remark,
     Round,
@@ -33,6 +48,8 @@ _STOPS: dict[Ending, str] = {
     "deadlock": "Deadlock: nothing moves, and the source is not done",
     "source-crashed": "The run ends, since the source is down",
     "event-budget": "The run is stopped at its event budget",
+    "drained": "The run ends, since a battery is empty before any stream could flow",
+    "endless": "The run is stopped: the stream spends no power, so it would never end",
 }
 
 # A message is known by its name and its fields, since a user's protocol may reuse a name.
@@ -78,6 +95,19 @@ _SENTENCES = {
     ("Broken",): "{sender} reports a broken link to {to}",
     ("Ack", "sequence", "boot", "refused"): "{sender} acknowledges a frame of {to}",
     ("Probe",): "{sender} checks on {to}",
+    ("Rebuild",): "{sender} asks {to} for a new tree",
+    ("Seek", "limit", "help"): "{sender} asks {to} for bids to be its parent",
+    ("Bid", "tight", "cost"): "{sender} bids for {to}",
+    ("Vouch", "ticket", "limit", "route"): "{sender} asks {to} to vouch for a move",
+    ("Vouched", "ticket", "limit", "route", "granted"): "{sender} tells {to} if the move may go on",
+    ("Leave",): "{sender} leaves {to}",
+    ("Lineage", "ancestors"): "{sender} tells {to} who is above it",
+    ("Hold",): "{sender} tells {to} to wait, as it has lost the stream too",
+    ("Tender", "limit"): "{sender} tells {to} to ask what others would charge",
+    ("Quote", "cost"): "{sender} gives {to} the lowest price it found",
+    ("Transfer", "limit"): "{sender} hands {to} over to a cheaper parent",
+    ("Release",): "{sender} tells {to} to find another parent",
+    ("Hello",): "{sender} tells {to} where it is",
     # `regrow` as stored traces may hold it.
     ("Walk", "token", "favoured"): "{sender} lends the token to {to}",
     ("Adopt", "token", "urgency"): "{sender} adopts {to} into the draft",
@@ -139,6 +169,14 @@ def event_words(event: Event, journal: Journal) -> str | None:
             return f"{event.node} crashes"
         case Restarted():
             return f"{event.node} restarts, and remembers nothing"
+        case Booted():
+            return f"{event.node} boots"
+        case Frozen():
+            return f"{event.node} freezes"
+        case Resumed():
+            return f"{event.node} resumes, with its state"
+        case Emptied():
+            return f"{event.node} dies: its battery is empty"
         case Ended():
             return _STOPS.get(event.ending)
         case Concluded(result=result) if any(result.invariants.values()):
@@ -165,6 +203,60 @@ NARRATORS: dict[RunKind, Callable[[Event, Journal], str | None]] = {
     "tree": event_words,
     "outputs": _peer_words,
 }
+
+
+class StreamNarrator:
+    """Like `event_words`. Once the stream flows, a whole construction is two lines."""
+
+    def __init__(self, meter: FlowMeter) -> None:
+        self._meter = meter
+        self._missing: set[str] = set()
+
+    def __call__(self, event: Event, journal: Journal) -> str | None:
+        meter, scenario = self._meter, journal.scenario
+        match event:
+            case Metered(served=tuple(served)):
+                return self._service(set(served), journal)
+            case _ if not meter.flowing:
+                pass
+            case Noted(node=node, note=Moved(repair=repair)):
+                own = journal.carrying.get(node)
+                whither = f"under {own.parent}" if own and own.parent else "to a new parent"
+                return f"{node} moves {whither}" + ", to get the stream back" * repair
+            case Noted(node=scenario.source, note=StartedOver()) if not meter.building:
+                return f"The source begins tree {meter.trees + 1}"
+            case Noted(note=Finished(unreached=missed, details=details)):
+                if details.get("gave_up"):
+                    return f"The source gives up on tree {meter.trees + 1}"
+                return f"Tree {meter.trees + 1} stands" + f", without {listed(missed)}" * bool(
+                    missed
+                )
+            case Noted(note=note) if not isinstance(note, Lost | Remark):
+                return None
+            case Ended(ending="finished"):
+                return f"The stream ends after {brief(meter.read().lived(event.time))} s"
+        return event_words(event, journal)
+
+    def _service(self, served: set[str], journal: Journal) -> str | None:
+        """The brief gaps while one tree takes over from another are left out."""
+        wanted = journal.scenario.destinations
+        if not self._meter.flowing:
+            self._missing = set(wanted) - served
+            return f"The stream flows to {len(wanted) - len(self._missing)} of {len(wanted)}"
+        back = [id for id in wanted if id in self._missing and id in served]
+        gone = journal.served - served if not self._meter.building else set()
+        lost = [id for id in wanted if id in gone]
+        self._missing = self._missing - served | set(lost)
+        news = [("is lost to", lost), ("reaches", back)]
+        parts = [f"{verb} {listed(ids)}" for verb, ids in news if ids]
+        return f"The stream {', and '.join(parts)}" if parts else None
+
+
+def is_headline(event: Event) -> bool:
+    """Whether its line concerns the whole run, and not just one node's links."""
+    if isinstance(event, Noted):
+        return not isinstance(event.note, Links | Delivered | Decided | Moved)
+    return not isinstance(event, Booted)
 
 
 def _note_words(node: str, note: Note, journal: Journal) -> str | None:

@@ -4,26 +4,29 @@ It folds each event into a `Journal`, and after each step keeps a `Snapshot`, wh
 shares whatever did not change with the one before. A step is one message, with what its sender
 noted at that instant. Showing any snapshot, earlier or later, is then a look-up.
 
-When the snapshots outgrow their memory, every other one is dropped, and from then on they are kept
+When the snapshots outgrow their memory, one of each two is dropped, and from then on they are kept
 half as often. So a long run loses detail, and never its beginning, its end or a count.
 
 One thread may record while another reads: snapshots are only appended, or replaced as a whole list.
 """
 
 from collections import OrderedDict, deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from itertools import pairwise
 from typing import Any
 
 from emulator.experiments.outcome import agreed_tree
 from emulator.network.events import (
     Concluded,
+    Crashed,
     Dropped,
+    Emptied,
     Ended,
     Event,
     Heard,
     Metered,
     Noted,
+    Restarted,
     Sent,
     Started,
     Withheld,
@@ -31,17 +34,35 @@ from emulator.network.events import (
 from emulator.network.journal import Journal
 from emulator.network.settings import link_settings
 from emulator.oracle.verify import Assessment, verify
-from emulator.result import RunResult, Tree
+from emulator.result import Ending, RunResult, Tree
 from emulator.scenario.complete import complete
-from emulator.views.playback.narration import BEACONS, NARRATORS
-from emulator.views.playback.snapshot import Count, Flight, Line, Snapshot, snapshot_index
-from nodes.notes import Decided, Delivered, Discovered, Links, Revealed, Round, StartedOver
+from emulator.views.playback.flow import FlowMeter
+from emulator.views.playback.narration import BEACONS, NARRATORS, StreamNarrator, is_headline
+from emulator.views.playback.pace import Pace
+from emulator.views.playback.snapshot import (
+    Count,
+    Flight,
+    Line,
+    Snapshot,
+    size_of,
+    snapshot_index,
+    thinned,
+)
+from emulator.views.playback.whereabouts import Whereabouts
+from nodes.notes import (
+    Decided,
+    Delivered,
+    Discovered,
+    Finished,
+    Links,
+    Revealed,
+    Round,
+    StartedOver,
+)
 
 MEMORY = 96 * 2**20
 """About how many bytes the snapshots may take."""
 
-_HOP_SECONDS, _ROUND_SECONDS, _STEP_SECONDS = 0.4, 0.4, 0.002
-"""How long a hop, the opening of a round, and any step are on screen at normal speed."""
 _FLIGHTS, _LINES, _AWAITED = 64, 48, 4096
 
 
@@ -71,10 +92,14 @@ class Recording:
         self.scenario.require_positions("a trace")
         self.journal = Journal(self.scenario)
         self.hop = link_settings(self.scenario).hop_time
+        self.whereabouts = Whereabouts(self.scenario, started.seed)
         self.stride = 1
         self.phases: list[str] = []
         self.result: RunResult | None = None
         self._narrate, self._memory = narrate, memory
+        self._pace = Pace(self.scenario.world, self.hop)
+        self._meter = FlowMeter(self.journal) if self.scenario.world.stream else None
+        self._words = StreamNarrator(self._meter) if self._meter else NARRATORS[started.kind]
         self._neighbours: dict[str, list[tuple[float, tuple[str, ...]]]] = {}
         self._flights: deque[Flight] = deque(maxlen=_FLIGHTS)
         self._awaited: OrderedDict[int, Flight] = OrderedDict()
@@ -88,7 +113,10 @@ class Recording:
         self._outputs: Mapping[str, Any] | None = None
         self._revealed: Mapping[str, Mapping[str, Any]] | None = None
         self._delivered: frozenset[str] | None = None
-        self._down: frozenset[str] = frozenset()
+        self._absent: dict[str, frozenset[str]] | None = None
+        self._emptied: set[str] = set()
+        self._flowing = self._unkept = False
+        self._first: Journal | None = None
         self._assessed: tuple[Snapshot, Tree, Assessment] | None = None
         self.snapshots = [self._snapshot()]
 
@@ -107,18 +135,31 @@ class Recording:
         if following.cue <= snapshot.cue:
             return snapshot, snapshot.time
         share = (cue - snapshot.cue) / (following.cue - snapshot.cue)
-        return snapshot, snapshot.time + share * min(following.time - snapshot.time, self.hop)
+        gap = following.time - snapshot.time
+        return snapshot, snapshot.time + share * (gap if snapshot.stream else min(gap, self.hop))
 
     def assess(self, snapshot: Snapshot) -> tuple[Tree, Assessment]:
-        """The links that both ends agree on in a snapshot, and the verifier's figures for them."""
+        """The links that both ends agree on in a snapshot, and the verifier's figures for them.
+
+        Once a stream flows, they are the links that carry it: see `Flow.assess`.
+        """
+        if snapshot.stream:
+            return snapshot.stream.assess(self.scenario)
         last = self._assessed
         if not last or last[0].links is not snapshot.links or last[0].ending != snapshot.ending:
-            journal = Journal(self.scenario)
-            journal.links, journal.delivered = dict(snapshot.links), set(snapshot.delivered)
-            journal.ending = snapshot.ending
-            tree, _ = agreed_tree(journal)
+            tree, _ = agreed_tree(
+                self._as_built(snapshot.links, snapshot.delivered, snapshot.ending)
+            )
             last = self._assessed = snapshot, tree, verify(self.scenario, tree)
         return last[1:]
+
+    def _as_built(
+        self, links: Mapping[str, Links], delivered: Iterable[str], ending: Ending | None
+    ) -> Journal:
+        """A journal with just what `agreed_tree` reads."""
+        journal = Journal(self.scenario)
+        journal.links, journal.delivered, journal.ending = dict(links), set(delivered), ending
+        return journal
 
     # Recording
 
@@ -126,7 +167,9 @@ class Recording:
         """Take the next event. Raises `Inconsistent`, and is then as it was before."""
         if isinstance(event, Heard | Dropped):
             self._land(event)
-        elif isinstance(event, Metered | Withheld):
+        elif isinstance(event, Metered):
+            self._read_meter(event)
+        elif isinstance(event, Withheld):
             self._fold(event)
         elif isinstance(event, Started):
             raise Inconsistent("a second run starts here")
@@ -143,8 +186,11 @@ class Recording:
                 self._note(event)
             else:
                 self._links = self._delivered = self._outputs = self._revealed = None
-                self._down = frozenset(self.journal.down)
-                if node == self.scenario.source:
+                self._absent = None
+                self._chapter += self._flowing
+                if isinstance(event, Emptied):
+                    self._emptied.add(node)
+                if node == self.scenario.source and isinstance(event, Crashed | Restarted):
                     self._entered = {"link"}
 
     def cut(self) -> None:
@@ -158,12 +204,29 @@ class Recording:
             raise Inconsistent(f"{id!r} is not a node of the scenario")
 
     def _fold(self, event: Event) -> None:
-        if words := NARRATORS[self.started.kind](event, self.journal):
-            small = isinstance(event, Noted) and isinstance(event.note, Links | Delivered | Decided)
-            self._log.append(line := Line(event.time, words, not small))
+        if words := self._words(event, self.journal):
+            self._log.append(line := Line(event.time, words, is_headline(event)))
             if self._narrate:
                 self._narrate(line)
         self.journal.apply(event)
+        if self._meter:
+            self._meter.follow(event)
+
+    def _read_meter(self, event: Metered) -> None:
+        if not self._meter:
+            raise Inconsistent("batteries are metered in a run that has no stream")
+        for id in (*event.batteries, *(event.served or ())):
+            self._require(id)
+        if self._meter.is_news(event):
+            self._join_step(event, None)
+        self._fold(event)
+        if self._meter.flowing and not self._flowing:
+            self._enter("stream")
+            self._flowing, self._first = (
+                True,
+                self._as_built(self.journal.links, self.journal.delivered, "finished"),
+            )
+            self._pace.flow(self._meter.read().assess(self.scenario)[1].lifetime - event.time)
 
     def _launch(self, sent: Sent) -> None:
         self._flights.append(flight := Flight(sent))
@@ -200,6 +263,8 @@ class Recording:
                 self._delivered = None
             case Round(phase=phase):
                 self._enter(phase)
+            case Finished():
+                self._chapter += self._flowing
             case StartedOver():
                 self._links = self._delivered = None
                 if event.node == self.scenario.source:
@@ -207,9 +272,13 @@ class Recording:
             case Discovered(neighbours=ids):
                 nodes = self.scenario.by_id  # Its strings are shared; a trace's are each a copy.
                 known = tuple([nodes[id].id for id in ids if id in nodes])
-                self._neighbours.setdefault(event.node, []).append((event.time, known))
+                history = self._neighbours.setdefault(event.node, [])
+                if not history or history[-1][1] != known:
+                    history.append((event.time, known))
 
     def _enter(self, phase: str) -> None:
+        if self._flowing:  # A stream is one phase, whose chapters are its trees and its faults.
+            return
         self._phase = phase
         self._chapter += 1
         self._entered.add(phase)
@@ -234,14 +303,14 @@ class Recording:
                 raise Inconsistent(f"the result has {theirs:,} {name}, but the events {ours:,}")
         world, kept = self.scenario.world, result.tree.parent
         holds = (lambda _, __, id: id in kept) if world.mobility or world.is_physical else None
-        if agreed_tree(self.journal, holds)[0] != result.tree:
+        if agreed_tree(self._first or self.journal, holds)[0] != result.tree:
             raise Inconsistent("the result's tree is not the one that the events build")
         if self.journal.outputs != result.outputs:
             raise Inconsistent("the result's outputs are not those that the nodes gave")
 
     # Steps and snapshots
 
-    def _join_step(self, event: Event, node: str) -> None:
+    def _join_step(self, event: Event, node: str | None) -> None:
         """Count `event` to the open step, or begin another. All nodes discover as one."""
         kind = event.type if isinstance(event, Sent) else None
         note = event.note if isinstance(event, Noted) else None
@@ -253,28 +322,31 @@ class Recording:
                 self._close_step()
             self._advance(event.time)
             self._step, self._step_type = step, None
-            self._cue += _ROUND_SECONDS * isinstance(note, Round)
+            self._cue += self._pace.round * isinstance(note, Round)
         self._step_type = kind or self._step_type
 
     def _advance(self, time: float) -> None:
-        hops = min(max(time - self._time, 0.0) / self.hop, 1.0)
-        self._cue += _STEP_SECONDS + hops * _HOP_SECONDS
+        seconds = self._pace.seconds(max(time - self._time, 0.0))
+        if self._flowing and self._unkept and seconds > self._cue / len(self.snapshots):
+            self._keep()  # Or a passing state would stay on screen through the lull.
+        self._cue += seconds
         self._time = time
 
     def _close_step(self) -> None:
         self._step = None
         self._steps += 1
+        self._unkept = True
         if self._steps % self.stride == 0:
             self._keep()
 
     def _keep(self) -> None:
-        snapshot = self._snapshot()
-        self._size += _size_of(self.snapshots[-1], snapshot)
+        snapshot, self._unkept = self._snapshot(), False
+        self._size += size_of(self.snapshots[-1], snapshot)
         self.snapshots.append(snapshot)
         while self._size > self._memory and len(self.snapshots) > 8:
-            self.snapshots = [*self.snapshots[:-1:2], snapshot]
+            self.snapshots = thinned(self.snapshots)
             self.stride *= 2
-            self._size = sum(_size_of(*pair) for pair in pairwise(self.snapshots))
+            self._size = sum(size_of(*pair) for pair in pairwise(self.snapshots))
 
     def _snapshot(self) -> Snapshot:
         journal = self.journal
@@ -286,6 +358,13 @@ class Recording:
             self._outputs = dict(journal.outputs)
         if self._revealed is None:
             self._revealed = dict(journal.revealed)
+        if self._absent is None:
+            self._absent = {
+                "down": frozenset(journal.down),
+                "emptied": frozenset(self._emptied),
+                "late": frozenset(journal.asleep - journal.ever_down),
+                "frozen": frozenset(journal.asleep & journal.ever_down),
+            }
         return Snapshot(
             outputs=self._outputs,
             revealed=self._revealed,
@@ -298,7 +377,8 @@ class Recording:
             attempt=journal.attempts,
             links=self._links,
             delivered=self._delivered,
-            down=self._down,
+            **self._absent,
+            flow=self._meter.read() if self._meter else None,
             frames=journal.frames,
             drops=dict(self.journal.drops),
             counts=tuple(
@@ -308,13 +388,3 @@ class Recording:
             log=tuple(self._log),
             ending=journal.ending,
         )
-
-
-def _size_of(before: Snapshot, snapshot: Snapshot) -> int:
-    """Roughly the bytes that `snapshot` holds and does not share with the one before."""
-    copied = (snapshot.links is not before.links) * len(snapshot.links)
-    copied += (snapshot.delivered is not before.delivered) * len(snapshot.delivered) * 2
-    copied += (snapshot.outputs is not before.outputs) * len(snapshot.outputs)
-    copied += (snapshot.revealed is not before.revealed) * len(snapshot.revealed)
-    flights = min(snapshot.frames - before.frames, _FLIGHTS)
-    return 1500 + 120 * len(snapshot.counts) + 40 * copied + 1200 * flights

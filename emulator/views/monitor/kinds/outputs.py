@@ -112,7 +112,7 @@ class OutputsView:
     def node(self, scene: Scene, id: str, width: int) -> list[Text]:
         look, snapshot = scene.look, scene.snapshot
         decided = id in snapshot.outputs
-        state = "down" if id in snapshot.down else "decided" if decided else "undecided"
+        state = snapshot.absence(id) or ("decided" if decided else "undecided")
         rows = [
             ("Output", output_words(snapshot.outputs[id]) if decided else "none"),
             ("Neighbours", neighbour_words(scene, id, width)),

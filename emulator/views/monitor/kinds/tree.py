@@ -1,7 +1,7 @@
 """A tree as it forms: its links, its lifetime against the bound, and what each phase is for."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from rich.text import Text
 
@@ -58,7 +58,7 @@ _BY_PHASE: dict[str, Caption] = {
 
 class TreeView:
     keys = (("o", "oracle's tree", "Show the oracle's best tree in place of the protocol's"),)
-    terms = (
+    terms: Sequence[tuple[str, str]] = (
         ("Beams", "are the sectors. Wider and longer ones cost more power"),
         ("Weight", "is power over battery, for lifetime protocols. Lighter lasts longer"),
         ("Lifetime", "is that of the bottleneck, the first node to run empty"),
@@ -175,6 +175,7 @@ class TreeView:
                     "optimal" if verdict.proved else "not proved"
                 )
                 words += "" if verdict.models_channel else " on the ideal channel"
+                words = "the main tree of its best mix" if verdict.over_schedules else words
             lines += row(look, "Oracle", words, width, Ink.GOOD if verdict.optimal else Ink.GROW)
         elif snapshot.ending:
             lines += row(look, "Oracle", "no verdict" if scene.result else search, width, Ink.MUTED)
@@ -191,15 +192,13 @@ class TreeView:
         look, tree, profile = scene.look, scene.tree, scene.recording.scenario.profiles[id]
         role = "source" if profile.is_source else "destination" if profile.is_destination else ""
         role = role or ("relay" if id in tree.parent else "other")
-        role += ", down" * (id in scene.snapshot.down)
+        role += f", {absence}" if (absence := scene.snapshot.absence(id)) else ""
         beams, inside = tree.beams.get(id, ()), profile.is_source or id in tree.parent
-        weight = profile.weight(math.fsum(beam.power for beam in beams)) if inside else 0.0
-        lasts = f", lasts {number(1 / weight)}" if weight else ""
         children = [child for child, parent in tree.parent.items() if parent == id]
         place = [f"under {tree.parent[id]}"] if id in tree.parent else []
         place += [f"over {listed(children, 3)}"] if children else []
         rows = [
-            ("Battery", number(profile.energy) + lasts),
+            ("Battery", self.battery(scene, id)),
             ("Neighbours", neighbour_words(scene, id, width)),
             ("In the tree", "; ".join(place) or ("alone" if inside else "no")),
         ]
@@ -209,11 +208,18 @@ class TreeView:
         lines = [heading(look, f"Node {id}", width, role)]
         return lines + [line for label, words in rows for line in row(look, label, words, width)]
 
+    def battery(self, scene: Scene, id: str) -> str:
+        tree, profile = scene.tree, scene.recording.scenario.profiles[id]
+        power = math.fsum(beam.power for beam in tree.beams.get(id, ()))
+        weight = profile.weight(power) if profile.is_source or id in tree.parent else 0.0
+        return number(profile.energy) + (f", lasts {number(1 / weight)}" if weight else "")
+
 
 def _limit(scene: Scene, bound: float | None) -> tuple[str, float | None]:
     """The lifetime that no complete tree on the nodes that are up can exceed, and its name."""
     recording, down = scene.recording, scene.snapshot.down
     verdict = recording.result and recording.result.oracle
+    verdict = None if verdict and verdict.over_schedules else verdict
     if verdict and verdict.objective == "lifetime" and down == recording.snapshots[-1].down:
         if not verdict.models_channel:
             return "If ideal", verdict.bound
