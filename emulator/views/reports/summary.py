@@ -40,10 +40,7 @@ _MOST_SHIFTS = 10
 def summary(result: RunResult | SolveResult) -> RenderableType:
     """The figures of a tree, or the nodes' outputs, and for a run, what it cost in messages."""
     if isinstance(result, RunResult):
-        leaks: list[Row] = [("Warning", str(leak), "bold red") for leak in result.leaks]
-        headline, own_rows = _KINDS[result.kind]
-        name, verdict = result.protocol, headline(result)
-        rows = [*leaks, *own_rows(result), *_run_rows(result)]
+        name, (verdict, rows) = result.protocol, run_words(result)
     else:
         name, verdict = result.algorithm, _tree_headline(result)
         rows = [*_tree_rows(result), *_solve_rows(result)]
@@ -59,6 +56,13 @@ def summary(result: RunResult | SolveResult) -> RenderableType:
     if len(result.schedule) > 1 and result.ok:
         return Group(title, facts, "", _shifts(result))
     return Group(title, facts)
+
+
+def run_words(result: RunResult) -> tuple[str, list[Row]]:
+    """How a run came out, in a few words and in the rows of its summary."""
+    leaks: list[Row] = [("Warning", str(leak), "bold red") for leak in result.leaks]
+    headline, own_rows = _KINDS[result.kind]
+    return headline(result), [*leaks, *own_rows(result), *_run_rows(result)]
 
 
 def verdict_words(verdict: Verdict) -> str:
