@@ -20,6 +20,7 @@ from emulator.files import write_file
 from emulator.network.events import Event, Sent
 from emulator.network.holds import Order, order_json
 from emulator.network.protocols import protocol_name
+from emulator.network.trace import TraceWriter
 from emulator.scenario.document import Document, to_document, to_json
 from emulator.scenario.faults import Faults
 
@@ -35,6 +36,7 @@ class Failure(Struct, frozen=True, kw_only=True):
         found_with: The number of nodes before shrinking.
         order: The frames that have to be held back, if the failure came in a chosen order.
         file, command: Where the scenario is saved and what replays it, if it was saved.
+        trace: Where the failing run's trace is saved. A run that hangs has none.
         cause: What led to the failure, in order of time.
         last_messages: The last transmissions among that.
     """
@@ -49,6 +51,7 @@ class Failure(Struct, frozen=True, kw_only=True):
     order: Order | None = None
     file: str | None = None
     command: str | None = None
+    trace: str | None = None
     cause: list[Step] = []
     last_messages: list[Sent] = []
 
@@ -58,9 +61,10 @@ def describe(subject: Subject, found: Trial, shrunk: Trial, folder: Path | None)
     assert shrunk.broken
     case = shrunk.case
     happened: list[Event] = []
-    if not (shrunk.stuck or shrunk.broken in _UNTOLD):
+    told = shrunk.broken not in _UNTOLD
+    if not shrunk.stuck and (told or folder is not None):
         attempt(subject, case, listeners=[happened.append])
-    steps = cause(shrunk, happened)
+    steps = cause(shrunk, happened if told else [])
     frames = {step.frame for step in steps}
     messages = [event for event in happened if isinstance(event, Sent) and event.frame in frames]
     file, command = (None, None) if folder is None else _save(subject, case, folder)
@@ -75,6 +79,7 @@ def describe(subject: Subject, found: Trial, shrunk: Trial, folder: Path | None)
         order=case.order,
         file=file,
         command=command,
+        trace=_save_trace(happened, file) if file and happened else None,
         cause=steps,
         last_messages=messages[-_LAST_MESSAGES:],
     )
@@ -130,6 +135,13 @@ def _save(subject: Subject, case: Case, folder: Path) -> tuple[str, str]:
         write_file(order.encode(), beside := path.with_suffix(".order.json"))
         words += ["--order", str(beside)]
     return str(path), shlex.join(["beamcast", *words])
+
+
+def _save_trace(happened: list[Event], beside: str) -> str:
+    with TraceWriter(path := Path(beside).with_suffix(".trace.jsonl")) as write:
+        for event in happened:
+            write(event)
+    return str(path)
 
 
 def _spelling(subject: Subject) -> str:
