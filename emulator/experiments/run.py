@@ -15,7 +15,7 @@ from emulator.experiments.figures import deadline_after
 from emulator.experiments.judge import within_its_model
 from emulator.experiments.kinds import kind_of_run
 from emulator.network.events import Concluded
-from emulator.network.isolation.audit import Audit
+from emulator.network.isolation.audit import Audit, unaudited
 from emulator.network.job import Factory, Job
 from emulator.network.journal import Journal, Listener, ListenerError
 from emulator.network.protocols import ProtocolSpec, load_protocol
@@ -94,9 +94,9 @@ def run(
     kind = kind_of_run(scenario, agent)
     scenario = kind.scenario
     budget = max_events or kind.length * _event_budget(scenario)
-    watch = Audit(agent)
     job = Job(scenario, protocol, dict(options or {}), agent, seed, budget, kind.task)
     transport = transport or Simulated()
+    watch = Audit(agent) if audit and type(transport) is Simulated else None
 
     with ExitStack() as stack:
         journal = Journal(scenario, listeners)
@@ -105,12 +105,12 @@ def run(
         try:
             if journal.listeners:
                 journal.emit(job.started())
-            with watch.watching():
-                watched = dataclasses.replace(job, create=watch.create)
+            with watch.watching() if watch else unaudited(load_protocol(protocol)):
+                watched = dataclasses.replace(job, create=watch.create) if watch else job
                 notes = list(transport.carry_out(watched, journal))
             result = kind.result(job, journal, transport.name, notes)
             timing = {"emulation": time.monotonic() - started}
-            if audit and type(transport) is Simulated:
+            if watch:
                 again = partial(_again, job)
                 thorough, alone = audit == "thorough", not journal.listeners
                 leaks = watch.leaks(result, again, thorough=thorough, alone=alone)

@@ -6,6 +6,8 @@ import textwrap
 import pytest
 
 from emulator import Faults, Study, check, generate, load_result, run, run_study
+from emulator.network.isolation import audit
+from emulator.network.isolation.survey import Survey
 from emulator.network.protocols import load_protocol
 from nodes import TreeAgent
 from tests.command import beamcast
@@ -281,3 +283,18 @@ def test_leaks_are_stored_with_a_result_and_a_study(folder):
     outcome = beamcast("study", *words, "--plots", "none", "--output", folder / "study")
     assert "Warning: In 2 of the runs of mine.py, the nodes share state" in outcome.out
     assert "`SEEN`" in (folder / "study/rows.csv").read_text()
+
+
+def test_runs_with_no_audit_share_a_survey_and_hide_nothing_from_a_later_one(folder, monkeypatch):
+    surveys = []
+    monkeypatch.setattr(audit, "Survey", lambda agent: surveys.append(agent) or Survey(agent))
+    honest = flood(folder)
+    for _ in range(3):
+        run(NETWORK, honest, oracle=False, audit=False)
+    assert len(surveys) == 1
+
+    cheat = flood(folder, "SEEN = set()", skipped="SEEN.add(self.id)\nreturn SEEN")
+    for _ in range(3):
+        run(NETWORK, cheat, oracle=False, audit=False)
+    (leak,) = run(NETWORK, cheat, oracle=False).leaks
+    assert "`SEEN`" in leak.what

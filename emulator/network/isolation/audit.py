@@ -93,12 +93,21 @@ class Audit:
             with calls_outside(self._survey) as self._calls:
                 yield
         finally:
-            self._look(self._before)
-            for variable in [one for one in self._changed if one not in self._random_states]:
-                _LEFT_BEHIND[variable] = self._initial(variable), Value(variable)
-                _LEFT_BEHIND.move_to_end(variable)
-            while len(_LEFT_BEHIND) > _MOST_REMEMBERED:
-                _LEFT_BEHIND.popitem(last=False)
+            self.remember()
+
+    def is_current(self) -> bool:
+        """Whether every variable still holds what the survey found."""
+        self._look(self._before)
+        return not self._changed
+
+    def remember(self) -> None:
+        """Note what the run has left in the variables, for the audits of later runs."""
+        self._look(self._before)
+        for variable in [one for one in self._changed if one not in self._random_states]:
+            _LEFT_BEHIND[variable] = self._initial(variable), Value(variable)
+            _LEFT_BEHIND.move_to_end(variable)
+        while len(_LEFT_BEHIND) > _MOST_REMEMBERED:
+            _LEFT_BEHIND.popitem(last=False)
 
     def create(self, port: Port) -> Agent:
         """A variable may be back as it was by the end, so look now and then, ever more seldom."""
@@ -218,3 +227,25 @@ class Audit:
         if len(suspects) > 1:
             named = [one for one in suspects[:_MOST_NAMED] if with_private([one]) != together]
         return [one.label for one in named or [*self._changed] or suspects]
+
+
+_SPARE: dict[type[Agent], Audit] = {}
+_MOST_SPARE = 4
+
+
+@contextmanager
+def unaudited(protocol: type[Agent]) -> Iterator[None]:
+    """For a run whose leaks nobody asks for. A later audit has to know what it left behind.
+
+    A survey takes as long as a small run, so one serves for as long as no variable changes.
+    """
+    audit = _SPARE.pop(protocol, None)
+    if not (audit and audit.is_current()):
+        audit = Audit(protocol)
+    try:
+        yield
+    finally:
+        audit.remember()
+        if len(_SPARE) >= _MOST_SPARE:
+            _SPARE.clear()
+        _SPARE[protocol] = audit
