@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from emulator.scenario.faults import Crash, Faults, Freeze, LinkLoss, Partition
     from emulator.scenario.generate import generate
     from emulator.scenario.generate_switched import generate_switched
-    from emulator.scenario.load import from_networkx, load
+    from emulator.scenario.load import from_arrays, from_networkx, load
     from emulator.scenario.model import Node, Scenario
     from emulator.scenario.world import World
     from emulator.views.files.graph_export import to_networkx
@@ -58,7 +58,7 @@ _HOMES = {
     "scenario.faults": ["Crash", "Faults", "Freeze", "LinkLoss", "Partition"],
     "scenario.generate": ["generate"],
     "scenario.generate_switched": ["generate_switched"],
-    "scenario.load": ["from_networkx", "load"],
+    "scenario.load": ["from_arrays", "from_networkx", "load"],
     "scenario.model": ["Node", "Scenario"],
     "scenario.world": ["World"],
     "views.files.graph_export": ["to_networkx"],
@@ -88,6 +88,7 @@ __all__ = [
     "compare",
     "db_mcst",
     "formation_gif",
+    "from_arrays",
     "from_networkx",
     "generate",
     "generate_switched",
