@@ -3,9 +3,10 @@
 import importlib.util
 import inspect
 import math
+import os
 import pkgutil
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from importlib.metadata import entry_points
 from os import PathLike, fspath
@@ -40,6 +41,15 @@ def file_and_class(spec: str) -> tuple[str, str] | None:
     """The parts of "FILE.py:Class", or of "FILE.py" with no class. None for a name."""
     file, _, name = spec.rpartition(":") if ".py:" in spec else (spec, "", "")
     return (file, name) if file.endswith(".py") else None
+
+
+def unknown_protocol(kind: str, spec: str, known: Iterable[str]) -> str:
+    """The words for a name that is not `known`. It may be that of a file, without its suffix."""
+    stem, colon, name = spec.partition(":")
+    if os.path.isfile(f"{stem}.py"):
+        return f"unknown {kind} {spec!r}; did you mean {f'{stem}.py{colon}{name}'!r}?"
+    words = unknown(kind, spec, known)
+    return words if words.endswith("?") else f"{words}, or give a file such as {f'{stem}.py'!r}"
 
 
 def foreign_files(protocol: type[Agent]) -> dict[str, Path]:
@@ -96,7 +106,7 @@ def _find(spec: str) -> Any:
         return _from_file(Path(parts[0]), parts[1])
     installed = entry_points(group=ENTRY_POINT_GROUP)
     if spec not in installed.names:
-        raise InputError(unknown("protocol", spec, [*PROTOCOLS, *sorted(installed.names)]))
+        raise InputError(unknown_protocol("protocol", spec, [*PROTOCOLS, *sorted(installed.names)]))
     try:
         return installed[spec].load()
     except Exception as error:

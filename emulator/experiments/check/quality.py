@@ -9,13 +9,19 @@ from typing import NamedTuple
 from msgspec import Struct
 from msgspec.structs import replace
 
-from emulator.errors import InputError, listed, unknown
+from emulator.errors import InputError, listed
 from emulator.experiments.check.cases import Case
 from emulator.experiments.check.trial import Subject, Trial, attempt
 from emulator.experiments.compare import find_algorithm
 from emulator.experiments.run import run
 from emulator.experiments.solve import solve
-from emulator.network.protocols import ProtocolSpec, file_and_class, load_protocol, protocol_name
+from emulator.network.protocols import (
+    ProtocolSpec,
+    file_and_class,
+    load_protocol,
+    protocol_name,
+    unknown_protocol,
+)
 from emulator.oracle.objectives import OBJECTIVES, Objective
 from emulator.oracle.verify import hop_counts
 from emulator.result import Result, Tree
@@ -117,7 +123,8 @@ def find_rival(spec: ProtocolSpec, agent: type[Agent]) -> Rival:
                 *PROTOCOLS,
                 *(name for goal in OBJECTIVES.values() for name in goal.algorithms),
             ]
-            raise InputError(unknown("protocol or algorithm", spec, dict.fromkeys(names))) from None
+            words = unknown_protocol("protocol or algorithm", spec, dict.fromkeys(names))
+            raise InputError(words) from None
     if issubclass(load_protocol(spec), Peer):
         raise InputError(f"--against compares trees, but {protocol_name(spec)} builds none")
     return Rival(spec)
