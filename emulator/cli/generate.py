@@ -11,7 +11,6 @@ from emulator.errors import InputError
 
 if TYPE_CHECKING:
     from emulator.scenario.model import Scenario
-    from nodes.antenna.radio import Radio
 
 
 @with_flag_groups
@@ -40,6 +39,7 @@ def generate(
     from emulator.scenario.document import RadioFields, to_document, to_json
     from emulator.scenario.generate import PAPER_ENERGY, PAPER_RADIO, generate
     from emulator.scenario.generate_switched import SWITCHED_RADIO, generate_switched
+    from emulator.scenario.reach import radio_with
 
     given, sectors, tolerances = network.overrides(), switched.settings(), weighing.pairs()
     request: dict[str, Any] = {
@@ -54,14 +54,16 @@ def generate(
     settings["energy"] = given.pop("energy", PAPER_ENERGY)
     if switched.sectors is None:
         _refuse([*sectors, *tolerances], "needs --sectors")
-        limits, scenario = {}, generate(**settings, radio=_radio(PAPER_RADIO, given))
+        limits, scenario = {}, generate(**settings, radio=radio_with(PAPER_RADIO, **given))
     else:
         _refuse([name for name in given if "beamwidth" in name], "does not apply to --sectors")
         if switched.max_delay is not None:
             _refuse(list(request), "would undo --max-delay; use --group")
         limits = {name: given.pop(name) for name in ("beams", "p_max") if name in given}
         request |= {"range": given.pop("range")} if "range" in given else {}
-        scenario = generate_switched(**settings, **sectors, radio=_radio(SWITCHED_RADIO, given))
+        scenario = generate_switched(
+            **settings, **sectors, radio=radio_with(SWITCHED_RADIO, **given)
+        )
     scenario = complete(to_document(scenario), Overrides(radio=RadioFields(**limits), **request))
     write(to_json(_weighed(scenario, **tolerances)), output)
 
@@ -69,19 +71,6 @@ def generate(
 def _refuse(names: list[str], why: str) -> None:
     if names:
         raise InputError(f"--{names[0].replace('_', '-')} {why}")
-
-
-def _radio(base: "Radio", changes: dict[str, Any]) -> "Radio":
-    from msgspec.structs import replace
-
-    from emulator.scenario.reach import p_max_for
-
-    try:
-        if (reach := changes.pop("range", None)) is not None:
-            changes["p_max"] = p_max_for(reach, replace(base, **changes, p_max=1e150))
-        return replace(base, **changes)
-    except ValueError as error:
-        raise InputError(str(error)) from None
 
 
 def _weighed(

@@ -51,6 +51,7 @@ class GridFlags:
     alpha: Annotated[list[str] | None, _axis("A", "Path-loss exponent (2).")] = None
     p_min: Annotated[list[str] | None, _axis("P", "Least power of a beam (1).")] = None
     p_max: Annotated[list[str] | None, _axis("P", "Most power of a beam (10).")] = None
+    range: Annotated[list[str] | None, _axis("DISTANCE", "Or a narrowest beam's reach.")] = None
     rx_power: Annotated[list[str] | None, _axis("P", "Reception power (0).")] = None
     sectors: Annotated[list[str] | None, _axis("DK", "Switched sectors, for interference.")] = None
     max_delay: Annotated[list[str] | None, _axis("HOPS", "Their delay bound (none).")] = None

@@ -3,6 +3,9 @@
 import math
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Any
+
+from msgspec.structs import replace
 
 from emulator.errors import InputError, leave_out_hint, listed
 from emulator.scenario.model import LARGEST_COORDINATE, Node, Scenario
@@ -69,6 +72,16 @@ def p_max_for(distance: float, radio: Radio) -> float:
     return power
 
 
+def radio_with(base: Radio, *, range: float | None = None, **changes: Any) -> Radio:
+    """The radio with these fields changed. A `range` takes the place of `p_max`."""
+    try:
+        if range is not None:
+            changes["p_max"] = p_max_for(range, replace(base, **changes | {"p_max": 1e150}))
+        return replace(base, **changes)
+    except ValueError as error:
+        raise InputError(str(error)) from None
+
+
 def rounded_up(value: float) -> float:
     """To two digits."""
     unit = 10.0 ** (math.floor(math.log10(value)) - 1)
@@ -86,9 +99,10 @@ def range_advice(scenario: Scenario) -> list[str]:
         return []
     chain = Chain(scenario.nodes)
     distance = rounded_up(chain.longest)
+    p_max = rounded_up(radio.power(distance, radio.narrowest))
     return [
         f"Nobody is in range of the source: with p_max {radio.p_max:g} its beams reach"
         f" {radio.reach(radio.narrowest):.4g}, and the nearest node is {nearest:.4g} away. A range"
         f" of {distance:g} connects the layout: give --range {distance:g}, or in Python"
-        f" Radio(p_max={rounded_up(radio.power(distance, radio.narrowest)):g})."
+        f" range={distance:g} or Radio(p_max={p_max:g})."
     ]

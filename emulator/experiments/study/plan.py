@@ -146,6 +146,8 @@ def _points(given: dict[str, list[Any]]) -> Iterator[Setting]:
             cause = f"with{'' if switched else 'out'} sectors"
             if idle[0] not in replace(setting, preset=None).idle:
                 cause = "with a preset"
+            elif idle[0] not in replace(setting, range=None).idle:
+                cause = "with a range, which sets it"
             raise InputError(f"{idle[0]} means nothing {cause}")
         yield setting
 

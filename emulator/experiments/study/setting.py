@@ -16,6 +16,7 @@ from emulator.scenario.generate import PAPER_ENERGY, PAPER_RADIO, generate
 from emulator.scenario.generate_switched import PAPER_RANGE, generate_switched
 from emulator.scenario.graph import longest_link_needed
 from emulator.scenario.model import Scenario
+from emulator.scenario.reach import radio_with
 from emulator.scenario.world import World
 from nodes.antenna.radio import Radio
 from nodes.profile import Tolerances
@@ -29,7 +30,7 @@ WORLD = World.__struct_fields__
 CONDITIONS = (*FAULTS, *(name for name in WORLD if name != "preset"), "files")
 """The fields that a protocol runs under. They leave the network as it is."""
 FILES = ("antenna", "link_table")
-STEERABLE_ONLY = ("beams", "min_beamwidth", "max_beamwidth", "p_max")
+STEERABLE_ONLY = ("beams", "min_beamwidth", "max_beamwidth", "p_max", "range")
 SWITCHED_ONLY = ("sector_range", "power_ratio", "interference_ratio", "max_delay")
 
 _DRAWS = 1000
@@ -42,6 +43,7 @@ class Setting(World, frozen=True, kw_only=True, forbid_unknown_fields=True, omit
 
     Attributes:
         group_share: m/n, in place of `group`.
+        range: How far the narrowest beam reaches, in place of `p_max`.
         connected: Draw the network again until the source can reach every node.
         sectors: If given, nodes have this many switched sectors on average (Li et al. 2009).
         power_ratio, interference_ratio: Their bound ratios, which set the tolerances.
@@ -63,6 +65,7 @@ class Setting(World, frozen=True, kw_only=True, forbid_unknown_fields=True, omit
     alpha: float = PAPER_RADIO.alpha
     p_min: float = PAPER_RADIO.p_min
     p_max: float = PAPER_RADIO.p_max
+    range: float | None = None
     rx_power: float = PAPER_RADIO.rx_power
     min_energy: float = PAPER_ENERGY[0]
     max_energy: float = PAPER_ENERGY[1]
@@ -83,8 +86,9 @@ class Setting(World, frozen=True, kw_only=True, forbid_unknown_fields=True, omit
 
     @property
     def idle(self) -> tuple[str, ...]:
-        """The fields that mean nothing for this kind of antenna, or that a preset replaces."""
-        replaced = ("alpha", "p_min", "p_max", "rx_power") if self.preset else ()
+        """The fields that mean nothing for this kind of antenna, or that another replaces."""
+        replaced: tuple[str, ...] = () if self.range is None else ("p_max",)
+        replaced += ("alpha", "p_min", "p_max", "range", "rx_power") if self.preset else ()
         return (SWITCHED_ONLY if self.sectors is None else STEERABLE_ONLY) + replaced
 
     @property
@@ -189,7 +193,7 @@ def _draw(setting: Setting, seed: int) -> Scenario:
         arguments["group"] = min(setting.nodes, max(2, round(setting.group_share * setting.nodes)))
     arguments |= {"seed": seed, "energy": (setting.min_energy, setting.max_energy)}
     try:
-        radio = Radio(**{k: v for k, v in fields.items() if k in _RADIO_FIELDS})
+        radio = radio_with(Radio(), **{name: fields[name] for name in _RADIO_FIELDS})
         if setting.preset:
             radio = replace(radio, **PRESETS[setting.preset].radio_fields(setting.propagation))
         if setting.sectors is None:
