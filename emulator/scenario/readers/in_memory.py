@@ -22,11 +22,11 @@ _AXES: tuple[Role, ...] = ("x", "y", "z")
 
 
 class _Column(NamedTuple):
-    """`name` is for messages, and `index` holds the labels of a pandas column's rows."""
+    """`name` is for messages, and `labels` is the index of a pandas column."""
 
     name: str
     values: list[Any]
-    index: list[Any] | None = None
+    labels: list[Any] | None = None
     unit: str = ""
 
 
@@ -69,7 +69,8 @@ def _positions(table: Any, reading: Reading) -> dict[Role, _Column]:
     rows = _column("positions", table)
     axes = list(zip(*_points(rows.values), strict=True)) or [(), ()]
     return {
-        role: _Column(role, list(axis), rows.index) for role, axis in zip(_AXES, axes, strict=False)
+        role: _Column(role, list(axis), rows.labels)
+        for role, axis in zip(_AXES, axes, strict=False)
     }
 
 
@@ -124,9 +125,9 @@ def _column(name: str, given: Any) -> _Column:
         )
     if hasattr(given, "columns"):
         raise InputError(f"{name} must be one column, not a whole table")
-    labels = getattr(given, "index", None)
-    index = labels.tolist() if labels is not None and hasattr(labels, "tolist") else None
-    return _Column(name, given.tolist() if hasattr(given, "tolist") else list(given), index)
+    index: Any = getattr(given, "index", None)  # A list has a method of this name.
+    labels = index.tolist() if hasattr(index, "tolist") else None
+    return _Column(name, given.tolist() if hasattr(given, "tolist") else list(given), labels)
 
 
 def _row_labels(columns: list[_Column]) -> list[Any]:
@@ -138,14 +139,14 @@ def _row_labels(columns: list[_Column]) -> list[Any]:
                 f"{column.name} has {counted(len(column.values), 'value')}, but {first.name} has"
                 f" {len(first.values)}; give one for each node"
             )
-    indexed = [column for column in columns if column.index is not None]
+    indexed = [column for column in columns if column.labels is not None]
     for column in indexed[1:]:
-        if column.index != indexed[0].index:
+        if column.labels != indexed[0].labels:
             raise InputError(
                 f"{indexed[0].name} and {column.name} have different indexes, so their rows may"
                 " not match; take both from one table, or pass .to_numpy() to go by order"
             )
-    return next((c.index for c in indexed if c.index), list(range(len(first.values))))
+    return next((c.labels for c in indexed if c.labels), list(range(len(first.values))))
 
 
 def _cell(role: Role, column: _Column, row: int) -> object:
