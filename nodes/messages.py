@@ -79,7 +79,7 @@ class Frame(Struct, frozen=True, gc=False):
 
     @property
     def phase(self) -> str:
-        return "link" if self.header and self.header.retry else _phase_of(type(self.message))
+        return "link" if self.header and self.header.retry else phase_of(type(self.message))
 
     def size(self) -> int:
         """Its bytes: one for the message type, and the rest as a MessagePack array of values."""
@@ -105,7 +105,7 @@ def _why_unsendable(message: object) -> str:
 
 
 @functools.lru_cache(maxsize=256)
-def _phase_of(kind: type[Message]) -> str:
+def phase_of(kind: type[Message]) -> str:
     """The class attribute, even if the message also has a field of that name."""
     return next(phase for base in kind.__mro__ if isinstance(phase := vars(base).get("phase"), str))
 

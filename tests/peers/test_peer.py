@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from emulator import Crash, Faults, Freeze, InputError, ProtocolError, run
+from emulator.network.settings import KEEP_TRYING
 from nodes import Message, Peer, on
 from tests.mqtt.in_memory import InMemory, comparable
 from tests.networks import network
@@ -97,7 +98,8 @@ def test_the_run_ends_with_the_last_output_although_nodes_go_on():
 def test_quiet_means_no_message_and_no_timer(faults):
     result = both(Relay, faults=faults)
     assert result.ok and result.outputs == {"a": 10, "b": 9, "c": 0, "d": 0}
-    assert 30 < result.decision_time < 34
+    waited = 2 * KEEP_TRYING if faults.stagger else 0  # For the nodes that boot late.
+    assert 30 < result.decision_time - waited < 34
 
 
 def test_a_frozen_node_is_waited_for():

@@ -14,6 +14,7 @@ from emulator.oracle.interference.terms import with_bound_ratios
 from emulator.scenario.generate import generate
 from emulator.scenario.generate_switched import generate_switched
 from emulator.scenario.graph import build_graph, reachable
+from nodes import Message
 from tests.command import beamcast
 
 
@@ -115,6 +116,13 @@ def test_a_delay_bound_draws_again_only_where_no_tree_keeps_it_and_binds_the_alg
     assert list(caveats(rows, [])) == [
         "These take no delay bound, so their trees may exceed max_delay: mst-b."
     ]
+
+
+def test_a_message_with_a_field_called_phase_does_not_upset_the_names_of_measures():
+    class Ballot(Message):
+        phase: int
+
+    check_measures(["construction.bytes"], make_plan(Study(grid={"protocols": "flood"})).cells)
 
 
 def test_every_measure_of_a_run_may_be_asked_for():

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from emulator.errors import InputError, unknown
 from emulator.experiments.study.measure import COUNTERS, OF_A_STREAM, OF_DROPS, OF_THE_CHANNEL
 from emulator.experiments.study.rows import Trial
-from nodes.messages import Message
+from nodes.messages import Message, phase_of
 
 USUAL = ("lifetime", "total_power", "interference", "cost", "ratio", "transmissions", "receptions")
 """Those of a table that names none, beside the protocols' metrics."""
@@ -59,7 +59,7 @@ def _need(name: str, cells: Sequence[Trial]) -> str | None:
 
 def _phases(kind: type[Message]) -> Iterator[str]:
     """Those of every message that is loaded. Planning a study loads its protocols."""
-    yield kind.phase
+    yield phase_of(kind)
     for subclass in kind.__subclasses__():
         yield from _phases(subclass)
 
