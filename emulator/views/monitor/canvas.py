@@ -111,9 +111,9 @@ class Canvas:
         if 0 <= row < self.rows and 0 <= column < self.columns:
             self._text[row, column] = symbol, ink, reverse, reverse
 
-    def label(self, point: complex, words: str, ink: Ink, *, bold: bool = False) -> None:
+    def label(self, point: complex, parts: Sequence[tuple[str, Ink]], *, bold: bool) -> None:
         """Words next to a point, where they hide no text and the fewest dots. Write them last."""
-        (row, column), width = self.cell(point), cell_len(words)
+        (row, column), width = self.cell(point), sum(cell_len(words) for words, _ in parts)
         middle = column - width // 2
         beside = [(row, column + 1), (row, column - width), (row - 1, middle), (row + 1, middle)]
         free = [
@@ -131,8 +131,10 @@ class Canvas:
         busy = self._busy
         if free and width:
             row, column = min(free, key=lambda at: sum(busy[at[0]][at[1] : at[1] + width]))
-            for offset in range(width):  # The first character holds all, since some are wide.
-                self._text[row, column + offset] = "" if offset else words, ink, bold, False
+            for words, ink in parts:
+                for offset in range(cell_len(words)):  # The first holds all, since some are wide.
+                    self._text[row, column] = "" if offset else words, ink, bold, False
+                    column += 1
 
     def render(self) -> list[list[Segment]]:
         layers = self._layers()

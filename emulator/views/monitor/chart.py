@@ -154,4 +154,5 @@ class Chart:
             if len(name) > _LONGEST_LABEL:
                 name = set_cell_size(name, _LONGEST_LABEL - 1) + look.safe("…")
             ink = marks[id][1] if id in special else Ink.GROW if id in near else Ink.MUTED
-            canvas.label(self._at[id], name, ink, bold=id in special or id in near)
+            parts = [(name, ink), *scene.view.badges(scene, id)]
+            canvas.label(self._at[id], parts, bold=id in special or id in near)

@@ -13,6 +13,7 @@ from rich.console import Console
 from rich.style import Style
 from rich.text import Text
 
+from emulator.views.playback.flow import HALF, LOW
 from emulator.views.playback.snapshot import Absence
 from emulator.views.text import printable
 
@@ -87,7 +88,7 @@ ABSENT: dict[Absence, tuple[str, Ink]] = {
     "late": ("◌", Ink.MUTED),
     "frozen": ("*", Ink.IMPROVE),
 }
-_ASCII = str.maketrans("◆●○■·✕▲∅◌━─│▸▶‖…°", "S@o#.X!0z=-|>>|~d")
+_ASCII = str.maketrans("◆●○■·✕▲∅◌━╸─│▸▶‖…°", "S@o#.X!0z==-|>>|~d")
 
 
 @cache
@@ -95,6 +96,11 @@ def message_ink(kind: str) -> Ink:
     """The ink of a message type. An unknown type gets one that depends on its name alone."""
     known = [ink for ink, kinds in _MESSAGE_INKS.items() if kind in kinds]
     return known[0] if known else _SPARE_INKS[zlib.crc32(ascii(kind).encode()) % len(_SPARE_INKS)]
+
+
+def level_ink(level: float) -> Ink:
+    """The ink of a battery with this share left."""
+    return Ink.ALARM if level < LOW else Ink.GROW if level < HALF else Ink.GOOD
 
 
 def message_letter(kind: str) -> str:

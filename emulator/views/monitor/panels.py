@@ -1,16 +1,21 @@
 """The column beside the map: figures, counters, the picked node and the logs."""
 
+import math
 import textwrap
 from collections.abc import Iterable
+from statistics import fmean
 
+from rich.cells import cell_len
 from rich.text import Text
 
-from emulator.views.monitor.look import Ink, message_ink, message_letter
+from emulator.views.monitor.look import Ink, level_ink, message_ink, message_letter
 from emulator.views.monitor.scene import Scene
-from emulator.views.monitor.widgets import heading, row
+from emulator.views.monitor.widgets import charge, heading, row
 from emulator.views.playback.narration import message_words
 from emulator.views.playback.snapshot import Count
 from emulator.views.reports.channel import drop_words
+
+_LEAST_BAR, _MOST_BAR = 3, 24
 
 
 def panel(scene: Scene, bound: float | None, search: str, width: int, height: int) -> list[Text]:
@@ -22,17 +27,12 @@ def panel(scene: Scene, bound: float | None, search: str, width: int, height: in
     """
     look, gap = scene.look, [Text()] * (height >= 26)
     lines = scene.view.figures(scene, bound, search, width)
+    if scene.snapshot.stream and not (scene.picked or scene.showing_best):
+        lines += [*gap, *_batteries(scene, width, max(height // 4, min(height // 3, 5)))]
     if scene.picked:
         lines += [*gap, *scene.view.node(scene, scene.picked, width)]
     if height - len(lines) >= 12 or not scene.picked:
-        left = height - len(lines)
-        room = left // 2 - 2 if scene.snapshot.stream else left - 4  # A stream's story is its log.
-        lines += [
-            *gap,
-            *_counters(scene, width, max(room, 3))[
-                : 1 if room < 3 and scene.snapshot.stream else None
-            ],
-        ]
+        lines += [*gap, *_counters(scene, width, height - len(lines))]
     if scene.snapshot.flights and scene.shows_messages and (left := height - len(lines)) >= 6:
         messages = _messages(scene, width, min(max(left // 4, 2), 5))
         lines += [*gap, heading(look, "Last sent", width), *messages]
@@ -41,13 +41,19 @@ def panel(scene: Scene, bound: float | None, search: str, width: int, height: in
     return lines[:height]
 
 
-def _counters(scene: Scene, width: int, most: int) -> list[Text]:
-    """By type, in order of first use. If they do not all fit, the latest do."""
+def _counters(scene: Scene, width: int, room: int) -> list[Text]:
+    """By type, in order of first use. If they do not all fit, the latest do.
+
+    A stream's story is in its log, so there they take less of the `room`, down to the totals.
+    """
     look, counts = scene.look, _by_type(scene.snapshot.counts)
     sent, heard = sum(c.transmissions for c in counts), sum(c.receptions for c in counts)
     lines = [heading(look, "Messages", width, f"{sent:,} sent, {heard:,} heard")]
+    most = room // 2 - 2 if scene.snapshot.stream else max(room - 4, 3)
     drops = row(look, "Dropped", drop_words(scene.snapshot.drops), width, Ink.ALARM)
     drops = drops[: max(most - 2, 1)]
+    if most < 3:
+        return lines + drops
     most, across = most - len(drops), max(width // 19, 1)
     each, shown = (width + 2) // across - 2, counts[-across * (most - 1) :]
     cells = []
@@ -59,6 +65,25 @@ def _counters(scene: Scene, width: int, most: int) -> list[Text]:
         cells.append(Text.assemble(letter, name, " ", look.text(figure, Ink.BRIGHT)))
     lines += [Text("  ").join(cells[i : i + across]) for i in range(0, len(cells), across)]
     return lines + drops
+
+
+def _batteries(scene: Scene, width: int, rows: int) -> list[Text]:
+    """A bar for each node, or for the emptiest if there is no room for all."""
+    look, levels = scene.look, scene.levels
+    name = min(max(cell_len(look.safe(id)) for id in levels), 8)
+    across = min(math.ceil(len(levels) / rows), max((width + 1) // (name + _LEAST_BAR + 2), 1))
+    ids, aside = list(levels), f"mean {fmean(levels.values()):.0%}"
+    if len(ids) > across * rows:
+        ids = sorted(ids, key=levels.__getitem__)[: across * rows]
+        aside = f"the {len(ids)} lowest" + f"; {aside}" * (width >= 38)
+    length, cells = min((width + 1) // across - name - 2, _MOST_BAR), []
+    for id in ids:
+        label = look.text(id, Ink.ALARM if id in scene.snapshot.down else Ink.MUTED)
+        label.truncate(name, pad=True)
+        bar = charge(look, levels[id], length, level_ink(levels[id]))
+        cells.append(Text.assemble(label, " ", bar))
+    lines = [Text(" ").join(cells[i : i + across]) for i in range(0, len(cells), across)]
+    return [heading(look, "Batteries", width, aside), *lines]
 
 
 def _by_type(counts: Iterable[Count]) -> list[Count]:

@@ -100,6 +100,9 @@ class View(Protocol):
 
     def label(self, scene: Scene, id: str) -> str: ...
 
+    def badges(self, scene: Scene, id: str) -> list[tuple[str, Ink]]:
+        """What follows a node's label, in an ink of its own."""
+
     def foremost(self, scene: Scene) -> list[str | None]:
         """The nodes that keep their mark and label on a crowded map."""
 

@@ -240,7 +240,8 @@ class Monitor:
         asides += [f"1 step in {self.recording.stride} kept"] if self.recording.stride > 1 else []
         left = look.text(f" {state:<9}", Ink.GROW if player.paused else Ink.TEXT)
         time = scene.time if scene.snapshot.stream else scene.snapshot.time
-        right = look.text(f" {', '.join([*asides, f't = {time:.4f} s'])} ", Ink.MUTED)
+        digits = 4 if scene.shows_messages else 1
+        right = look.text(f" {', '.join([*asides, f't = {time:.{digits}f} s'])} ", Ink.MUTED)
         room = max(width - left.cell_len - right.cell_len, 0)
         return Text.assemble(
             left, bar(look, player.cue / (player.length or 1), room, Ink.LINK), right

@@ -23,6 +23,13 @@ def bar(look: Look, ratio: float, width: int, ink: Ink) -> Text:
     return Text.assemble(look.text("━" * filled, ink), look.text("─" * (width - filled), Ink.FAINT))
 
 
+def charge(look: Look, level: float, width: int, ink: Ink) -> Text:
+    """A bar in half characters, rounded up: only an empty battery has none."""
+    whole, half = divmod(math.ceil(min(level, 1) * 2 * width), 2)
+    rest = look.text("─" * (width - whole - half), Ink.FAINT)
+    return Text.assemble(look.text("━" * whole + "╸" * half, ink), rest)
+
+
 def row(look: Look, label: str, words: str, width: int, ink: Ink = Ink.TEXT) -> list[Text]:
     parts = textwrap.wrap(look.safe(words), max(width - _LABEL, 8), max_lines=3, placeholder="...")
     return [
@@ -33,10 +40,14 @@ def row(look: Look, label: str, words: str, width: int, ink: Ink = Ink.TEXT) -> 
     ]
 
 
-def gauge(look: Look, label: str, words: str, ratio: float, width: int) -> list[Text]:
+def gauge(
+    look: Look, label: str, words: str, ratio: float, width: int, ink: Ink | None = None
+) -> list[Text]:
     start = [look.text(label.ljust(_LABEL), Ink.MUTED), look.text(words.ljust(11) + " ")]
     room = width - sum(part.cell_len for part in start)
-    return [Text.assemble(*start, bar(look, ratio, room, Ink.GOOD if ratio >= 1 else Ink.LINK))]
+    return [
+        Text.assemble(*start, bar(look, ratio, room, ink or (Ink.GOOD if ratio >= 1 else Ink.LINK)))
+    ]
 
 
 def neighbour_words(scene: Scene, id: str, width: int) -> str:

@@ -15,8 +15,8 @@ from emulator.result import Tree
 from emulator.scenario.model import Scenario
 from nodes.notes import Carries, Finished, Moved, StartedOver
 
-LOW = 0.15
-"""The share of its battery below which a node is shown as nearly empty."""
+HALF, LOW = 0.5, 0.15
+"""The shares of its battery below which a node is shown as running down, and as nearly empty."""
 
 
 class Flow(Struct, frozen=True, kw_only=True):
@@ -52,6 +52,11 @@ class Flow(Struct, frozen=True, kw_only=True):
         """The share of its battery that each node has left."""
         pairs = zip(scenario.nodes, self.left(time).tolist(), strict=True)
         return {node.id: left / node.energy for node, left in pairs}
+
+    def battery(self, scenario: Scenario, id: str, time: float) -> tuple[float, float]:
+        """The energy that one node has left, and the power at which that falls."""
+        column = list(scenario.by_id).index(id)
+        return float(self.left(time)[column]), float(self.gauges[2, column])
 
     def lived(self, time: float) -> float:
         return 0.0 if self.started is None else time - self.started

@@ -228,9 +228,8 @@ class StreamNarrator:
             case Noted(note=Finished(unreached=missed, details=details)):
                 if details.get("gave_up"):
                     return f"The source gives up on tree {meter.trees + 1}"
-                return f"Tree {meter.trees + 1} stands" + f", without {listed(missed)}" * bool(
-                    missed
-                )
+                without = f", without {listed(missed)}" if missed else ""
+                return f"Tree {meter.trees + 1} stands{without}"
             case Noted(note=note) if not isinstance(note, Lost | Remark):
                 return None
             case Ended(ending="finished"):

@@ -10,11 +10,11 @@ from emulator.scenario.world import World
 
 _HOP, _ROUND, _STEP = 0.4, 0.4, 0.002
 """The seconds for a hop, for the opening of a round, and for any step."""
-_HASTE = 6
+_HASTE = 18
 """How much faster a construction goes if it only opens a stream."""
-_LIFETIME, _DURATION = 9.0, 24.0
+_LIFETIME, _DURATION = 8.0, 22.0
 """The seconds for as long as a stream's first tree would live, or for a stream of set length."""
-_HOP_IN_STREAM, _STEP_IN_STREAM = 0.002, 1e-6
+_HOP_IN_STREAM, _STEP_IN_STREAM = 0.0005, 1e-6
 
 
 class Pace:

@@ -1,8 +1,8 @@
 """The recording of a run: the snapshots that the monitor and the animation show, in bounded memory.
 
-It folds each event into a `Journal`, and after each step keeps a `Snapshot`, which
-shares whatever did not change with the one before. A step is one message, with what its sender
-noted at that instant. Showing any snapshot, earlier or later, is then a look-up.
+It folds each event into a `Journal`, and after each step keeps a `Snapshot`, which shares whatever
+did not change with the one before. A step is one message, with what its sender noted at that
+instant. Showing any instant, earlier or later, is then a look-up.
 
 When the snapshots outgrow their memory, one of each two is dropped, and from then on they are kept
 half as often. So a long run loses detail, and never its beginning, its end or a count.
@@ -150,7 +150,8 @@ class Recording:
             tree, _ = agreed_tree(
                 self._as_built(snapshot.links, snapshot.delivered, snapshot.ending)
             )
-            last = self._assessed = snapshot, tree, verify(self.scenario, tree)
+            figures = verify(self.whereabouts.scenario_at(snapshot.time), tree)
+            last = self._assessed = snapshot, tree, figures
         return last[1:]
 
     def _as_built(
@@ -222,10 +223,8 @@ class Recording:
         self._fold(event)
         if self._meter.flowing and not self._flowing:
             self._enter("stream")
-            self._flowing, self._first = (
-                True,
-                self._as_built(self.journal.links, self.journal.delivered, "finished"),
-            )
+            self._flowing = True
+            self._first = self._as_built(self.journal.links, self.journal.delivered, "finished")
             self._pace.flow(self._meter.read().assess(self.scenario)[1].lifetime - event.time)
 
     def _launch(self, sent: Sent) -> None:

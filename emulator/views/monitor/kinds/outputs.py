@@ -70,6 +70,9 @@ class OutputsView:
         self._group(scene)
         return self._marks.get(id, _MARKS[0])
 
+    def badges(self, scene: Scene, id: str) -> list[tuple[str, Ink]]:
+        return []
+
     def label(self, scene: Scene, id: str) -> str:
         outputs = scene.snapshot.outputs
         self._group(scene)

@@ -1,30 +1,39 @@
 """A stream: the tree that carries it, who is served, and the batteries as they empty."""
 
-import math
 from collections.abc import Iterator
 
 from rich.text import Text
 
 from emulator.errors import listed
+from emulator.scenario.readers.wording import counted
 from emulator.views.monitor.kinds.tree import TreeView
-from emulator.views.monitor.look import BOTTLENECK, IDLE, REACHED, RELAY, SOURCE, WAITING, Ink
+from emulator.views.monitor.look import (
+    BOTTLENECK,
+    IDLE,
+    REACHED,
+    RELAY,
+    SOURCE,
+    WAITING,
+    Ink,
+    level_ink,
+)
 from emulator.views.monitor.scene import Caption, Scene, Strokes
-from emulator.views.monitor.widgets import bar, gauge, heading, row
-from emulator.views.playback.flow import LOW, Flow
+from emulator.views.monitor.widgets import gauge, heading, row
+from emulator.views.playback.flow import Flow
+from emulator.views.playback.limits import limits_of
 from emulator.views.playback.narration import brief
 from emulator.views.playback.recording import Recording
 from emulator.views.text import number, share
 
 _FLOWING: Caption = [
-    ("Stream", Ink.GOOD, "Each relay pays for its beams for as long as the stream flows. The"),
-    ("", Ink.GOOD, "bar beside its name is what it has left. Red beams run out first."),
+    ("Stream", Ink.GOOD, "Relays pay for their beams while the stream flows. The bar beside a"),
+    ("", Ink.GOOD, "name is its battery. The red beams will empty theirs next."),
 ]
 _REBUILDING: Caption = [
     ("Renew", Ink.GROW, "The nodes build another tree, which is dotted. The old one carries"),
     ("", Ink.GROW, "the stream until the new one stands."),
 ]
-_LEVELS = "▁▂▃▄▅▆▇█"
-_BATTERY_ROWS, _LEAST_BAR = 5, 4
+_LEVELS = "▁▂▃▄▅▆▇"
 
 
 class StreamView(TreeView):
@@ -33,8 +42,8 @@ class StreamView(TreeView):
     terms = (
         ("Beams", "are the sectors. Each drains its node's battery by its power"),
         ("Links", "are green while they carry the stream, and dotted while being built"),
-        ("Served", "are the destinations that the stream reaches at this snapshot"),
-        ("Bound", "is the longest that any mix of trees could serve them all"),
+        ("Served", "are the destinations that the stream reaches now"),
+        ("Bound", "or Optimum is the most that any mix of trees lives; One tree, any one"),
     )
 
     @staticmethod
@@ -52,7 +61,7 @@ class StreamView(TreeView):
             ended = f"The stream lived {number(flow.lived(snapshot.time))} s"
             if scene.recording.scenario.world.duration is None:
                 ended += f", until the battery of {listed(sorted(snapshot.emptied), 1)} was empty"
-            return [("Done", Ink.GOOD, f"{ended}.")]
+            return [("Done", Ink.GOOD, f"{ended}."), *_verdict(scene)]
         if snapshot.ending == "endless":
             return [("Stop", Ink.ALARM, "The stream spends no power, so it would never end.")]
         if not flow or snapshot.ending:
@@ -63,28 +72,24 @@ class StreamView(TreeView):
         symbol, ink = super().mark(scene, id)
         if not _shown(scene) or symbol in (SOURCE, BOTTLENECK, IDLE):
             return symbol, ink
-        return symbol, Ink.ALARM if symbol == WAITING else Ink.GOOD
+        return symbol, Ink.ALARM if symbol == WAITING else level_ink(scene.levels[id])
 
-    def label(self, scene: Scene, id: str) -> str:
+    def badges(self, scene: Scene, id: str) -> list[tuple[str, Ink]]:
         if not _shown(scene) or id in scene.snapshot.down:
-            return id
+            return []
         level = scene.levels[id]
-        if scene.look.unicode:
-            return f"{id}{_LEVELS[min(int(level * len(_LEVELS)), len(_LEVELS) - 1)]}"
-        return f"{id}:{level:.0%}"
+        block = _LEVELS[min(int(level * len(_LEVELS)), len(_LEVELS) - 1)]
+        return [(block if scene.look.unicode else f":{min(int(level * 10), 9)}", level_ink(level))]
 
     def links(self, scene: Scene) -> Iterator[Strokes]:
         if not (flow := _shown(scene)):
             yield from super().links(scene)
             return
-        parent = scene.tree.parent
+        parent, down = scene.tree.parent, scene.snapshot.down
         yield parent.items(), Ink.GOOD, 1
-        dry = [(id, own.parent) for id, own in flow.carrying.items() if own.parent]
-        yield (
-            [link for link in dry if not {*link} & scene.snapshot.down and link[0] not in parent],
-            Ink.HOT_BEAM,
-            3,
-        )
+        links = [(id, own.parent) for id, own in flow.carrying.items() if own.parent]
+        dry = [link for link in links if link[0] not in parent and down.isdisjoint(link)]
+        yield dry, Ink.HOT_BEAM, 3
         if flow.building:
             claimed = [(id, own.parent) for id, own in scene.snapshot.links.items() if own.parent]
             yield [(a, b) for a, b in claimed if parent.get(a) != b], Ink.LINK, 3
@@ -103,27 +108,24 @@ class StreamView(TreeView):
     def figures(self, scene: Scene, bound: float | None, search: str, width: int) -> list[Text]:
         if not (flow := _shown(scene)):
             return super().figures(scene, bound, search, width)
-        look, figures, wanted = (
-            scene.look,
-            scene.figures,
-            len(scene.recording.scenario.destinations),
-        )
+        look, figures = scene.look, scene.figures
+        wanted = len(scene.recording.scenario.destinations)
         served = wanted - len(figures.unreached)
         lines = [heading(look, "Stream", width, f"power {brief(figures.total_power)}")]
         lines += _life(scene, flow, search, width)
-        lines += gauge(look, "Served", f"{served} of {wanted}", served / (wanted or 1), width)
-        lines += row(look, "Delivered", share(flow.delivered(scene.time)), width)
-        if moves := flow.handovers + flow.repairs:
-            lines += row(look, "Moves", f"{moves:,} ({flow.repairs:,} in repair)", width)[:1]
+        so_far = f"{served} of {wanted}; {share(flow.delivered(scene.time))} so far"
+        lines += row(look, "Served", so_far, width, Ink.ALARM if served < wanted else Ink.TEXT)[:1]
+        moves = [(flow.handovers, "handover"), (flow.repairs, "repair")]
+        words = ", ".join(counted(count, noun) for count, noun in moves if count)
+        lines += row(look, "Moves", words or "none", width)[:1]
         if scene.result and scene.result.violations:
             lines += row(look, "Invalid", scene.result.violations[0], width, Ink.ALARM)
-        return lines if scene.picked else lines + _batteries(scene, width)
+        return lines
 
     def battery(self, scene: Scene, id: str) -> str:
         if not (flow := _shown(scene)):
             return super().battery(scene, id)
-        column = list(scene.levels).index(id)
-        left, drain = float(flow.left(scene.time)[column]), float(flow.gauges[2, column])
+        left, drain = flow.battery(scene.recording.scenario, id, scene.time)
         lasts = f", for {left / drain:.3g} s" if drain else ""
         return f"{brief(left)} ({scene.levels[id]:.0%}){lasts}"
 
@@ -132,48 +134,33 @@ def _shown(scene: Scene) -> Flow | None:
     return None if scene.showing_best else scene.snapshot.stream
 
 
+def _verdict(scene: Scene) -> Caption:
+    verdict = scene.result and scene.result.oracle
+    if not (verdict and verdict.over_schedules and verdict.models_channel and verdict.ratio):
+        return []
+    limit = f"{share(verdict.ratio)} of the {'optimum' if verdict.proved else 'bound'}"
+    return [("", Ink.GOOD, f"Its time with every destination served is {limit}.")]
+
+
 def _life(scene: Scene, flow: Flow, search: str, width: int) -> list[Text]:
-    """How long the stream has lived, against its set length or else the oracle's bound."""
+    """How long the stream has lived, beside its set length and what the oracle allows."""
     look, recording, lived = scene.look, scene.recording, flow.lived(scene.time)
-    verdict = recording.result and recording.result.oracle
-    limit = verdict.bound if verdict and verdict.over_schedules else None
-    whole = recording.scenario.world.duration or limit
-    words = f"{lived:.4g} s"
-    lines = (
-        gauge(look, "Lived", words, lived / whole, width)
-        if whole
-        else row(look, "Lived", words, width)
-    )
-    if verdict and limit:
-        name = (
-            "If ideal" if not verdict.models_channel else "Optimum" if verdict.proved else "Bound"
-        )
-        reached = f": {share(verdict.ratio)}" if scene.result and verdict.ratio is not None else ""
-        return lines + row(look, name, f"{limit:.4g} s{reached}", width, Ink.GROW)
-    if recording.whereabouts.moving:
-        return lines
-    awaited = search if recording.snapshots[-1].ending else "-"
-    return lines + row(look, "Bound", "none" if recording.result else awaited, width, Ink.MUTED)[:1]
+    duration = recording.scenario.world.duration
+    marks = [("Until", duration, Ink.MUTED)] if duration else []
+    if limits := limits_of(recording.result):
+        bound = "If ideal" if not limits.models_channel else "Optimum" if limits.proved else "Bound"
+        tree = "One tree" if limits.one_tree_proved else "Found tree"
+        marks += [(tree, limits.one_tree, Ink.MUTED)] if limits.one_tree else []
+        marks += [(bound, limits.bound, Ink.GROW)] if limits.bound else []
+    whole = max((seconds for _, seconds, _ in marks), default=0.0)
+    lines = [] if marks else row(look, "Lived", _seconds(lived), width)
+    for name, seconds, ink in [("Lived", lived, Ink.LINK), *marks] if marks else ():
+        lines += gauge(look, name, _seconds(seconds), seconds / max(whole, lived), width, ink)
+    if not (recording.result or recording.whereabouts.moving):
+        awaited = search if recording.snapshots[-1].ending else "comes at the end"
+        lines += row(look, "Oracle", awaited, width, Ink.MUTED)[:1]
+    return lines
 
 
-def _batteries(scene: Scene, width: int) -> list[Text]:
-    """A bar for each node, or for the emptiest if there is no room for all."""
-    look, levels = scene.look, scene.levels
-    name = min(max(len(look.safe(id)) for id in levels), 8)
-    most = max((width + 1) // (name + _LEAST_BAR + 2), 1)
-    across = min(math.ceil(len(levels) / _BATTERY_ROWS), most)
-    ids, aside = list(levels), f"mean {math.fsum(levels.values()) / len(levels):.0%}"
-    if len(ids) > across * _BATTERY_ROWS:
-        ids = sorted(ids, key=levels.__getitem__)[: across * _BATTERY_ROWS]
-        aside = f"{len(ids)} lowest; {aside}"
-    cells = []
-    for id in ids:
-        level = levels[id]
-        ink = Ink.ALARM if level < LOW else Ink.GROW if level < 0.5 else Ink.GOOD
-        label = look.text(id, Ink.ALARM if id in scene.snapshot.down else Ink.MUTED)
-        label.truncate(name, pad=True)
-        length = (width + 1) // across - name - 2
-        filled = math.ceil(level * length) / length  # Only an empty battery has no bar.
-        cells.append(Text.assemble(label, " ", bar(look, filled, length, ink)))
-    rows = [Text(" ").join(cells[i : i + across]) for i in range(0, len(cells), across)]
-    return [heading(look, "Batteries", width, aside), *rows]
+def _seconds(seconds: float) -> str:
+    return f"{seconds:,.1f} s" if 1 <= seconds < 1e6 else f"{seconds:.3g} s"

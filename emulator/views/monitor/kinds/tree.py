@@ -119,6 +119,9 @@ class TreeView:
             return WAITING, Ink.ALARM if scene.snapshot.ending else Ink.TEXT
         return IDLE, Ink.MUTED
 
+    def badges(self, scene: Scene, id: str) -> list[tuple[str, Ink]]:
+        return []
+
     def label(self, scene: Scene, id: str) -> str:
         return id
 
