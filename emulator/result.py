@@ -270,6 +270,7 @@ class Result(Struct, frozen=True, kw_only=True):
         lifetime: Of the tree as it stands, even if it misses destinations.
         lifetime_hours: The same in hours, where a preset gives it a unit.
         interference: Where the scenario defines it.
+        measures: A valid tree's value on each objective that was added to the three above.
         bottleneck: The node that dies first.
         unreached: The destinations that the tree misses, and `reasons` why (see `REASONS`).
         violations: What the verifier objects to. Empty for a valid tree.
@@ -283,6 +284,7 @@ class Result(Struct, frozen=True, kw_only=True):
     lifetime_hours: float | None = None
     total_power: float
     interference: float | None = None
+    measures: dict[str, float | None] = {}
     depth: int
     bottleneck: str | None
     unreached: list[str]

@@ -117,7 +117,7 @@ class Agent:
     start over, which calls `setup` and `run` again.
 
     Attributes:
-        objective: By which oracle the protocol is judged: lifetime, energy or interference.
+        objective: What the oracle judges the protocol by, such as "lifetime" or "energy".
         options: Settings of the protocol by name, with their defaults. `--set` overrides them.
         current_profile: The `profile`, with the battery and the position that the node had when
             the source last started over. Weigh links by this one.

@@ -22,6 +22,7 @@ from emulator.cli import (
     solve,
     study,
 )
+from emulator.cli.names import ListingCommand
 from emulator.errors import InputError, ProtocolError
 from emulator.version import VERSION
 
@@ -33,20 +34,21 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 
-app.command()(run.run)
-app.command()(solve.solve)
-app.command()(compare.compare)
-app.command()(check.check)
-app.command()(study.study)
-app.command()(reproduce.reproduce)
-app.command()(generate.generate)
-app.command()(convert.convert)
-app.command()(replay.replay)
-app.command()(plot.plot)
-app.command()(deployment.broker)
-app.command()(deployment.medium)
-app.command()(deployment.node)
-app.command()(deployment.monitor)
+_add = app.command(cls=ListingCommand)
+_add(run.run)
+_add(solve.solve)
+_add(compare.compare)
+_add(check.check)
+_add(study.study)
+_add(reproduce.reproduce)
+_add(generate.generate)
+_add(convert.convert)
+_add(replay.replay)
+_add(plot.plot)
+_add(deployment.broker)
+_add(deployment.medium)
+_add(deployment.node)
+_add(deployment.monitor)
 
 
 def _show_version(wanted: bool) -> None:

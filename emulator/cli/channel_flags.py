@@ -22,21 +22,19 @@ class ChannelFlags:
         str | None, _flag("802.15.4", "A real radio, in metres, watts and joules.")
     ] = None
     mtu: Annotated[int | None, _flag("BYTES", "Split a longer message into frames.")] = None
-    antenna: Annotated[
-        str | None, _flag("NAME|FILE", "sector, cosine, parabolic, array, or an MSI or .ant file.")
-    ] = None
+    antenna: Annotated[str | None, _flag("NAME|FILE", "{antennas}, or an MSI or .ant file.")] = None
     side_lobe: Annotated[float | None, _flag("DB", "A floor on the gain, such as -20.")] = None
-    propagation: Annotated[
-        str | None, _flag("MODEL", "power-law, friis, two-ray[:HEIGHT], log-distance[:EXPONENT].")
-    ] = None
+    propagation: Annotated[str | None, _flag("MODEL", "power-law, {propagations}.")] = None
     shadowing: Annotated[float | None, _flag("DB", "Its standard deviation.")] = None
-    fading: Annotated[str | None, _flag("MODEL", "none, rayleigh or rician:K.")] = None
+    fading: Annotated[str | None, _flag("MODEL", "{fadings}.")] = None
     link_table: Annotated[
         str | None, _flag("FILE", "Measured strengths or delivery ratios, in place of the model.")
     ] = None
     link_column: Annotated[str | None, _flag("NAME", "The column of that table to use.")] = None
     sensitivity: Annotated[float | None, _flag("DBM", "For measured strengths (-95).")] = None
-    reception: Annotated[str | None, _flag("MODEL", "threshold[:DB] (6) or 802.15.4.")] = None
+    reception: Annotated[
+        str | None, _flag("MODEL", "{receptions}. The default is threshold:6.")
+    ] = None
     cutoff: Annotated[float | None, _flag("DB", "Ignore signals this far below noise (10).")] = None
     mac: Annotated[
         str | None, _flag("NAME", "csma, aloha, slotted, or none for no contention.")

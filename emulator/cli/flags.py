@@ -24,14 +24,7 @@ Seed = Annotated[int, Option(metavar="N", help="Fixes everything that is random.
 Output = Annotated[
     Path | None, Option("--output", "-o", metavar="FILE", help="Write here, not to the screen.")
 ]
-ProtocolName = Annotated[
-    str,
-    Option(
-        metavar="NAME|FILE.py",
-        help="flood, mblm, mblm-strict, mblm-exact-cover, emblm, regrow, sustain, bip, mst-b,"
-        " mst-b-per-node, or your own.",
-    ),
-]
+ProtocolName = Annotated[str, Option(metavar="NAME|FILE.py", help="{protocols}, or your own.")]
 Settings = Annotated[
     list[str] | None,
     Option("--set", metavar="NAME=VALUE", help="An option of the protocol, such as effort=2."),

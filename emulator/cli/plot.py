@@ -34,7 +34,7 @@ class MethodFlags:
     algorithm: Annotated[
         str | None, Option(metavar="NAME", help="Or this central algorithm, as `solve` does.")
     ] = None
-    objective: Annotated[str | None, Option(metavar="lifetime|energy|interference")] = None
+    objective: Annotated[str | None, Option(metavar="NAME", help="{objectives}.")] = None
     settings: Settings = None
     seed: Annotated[int | None, Option(metavar="N", help="Fixes all that is random (0).")] = None
 

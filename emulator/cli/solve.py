@@ -9,17 +9,13 @@ from emulator.cli.flags import Json, ScenarioFile, ScenarioFlags, Seed, with_fla
 from emulator.cli.interference_flags import ToleranceFlags
 from emulator.cli.output import refuse_overwrite, show_result
 
-_ALGORITHMS = """For lifetime: optimal, schedule, milp, milp-2009, mblm, mblm-exact-cover, emblm.
-For energy: optimal, milp-2004, lagrangian, bip, mip, rb-mip, d-mip, ewma, gibt, mst, spt.
-For interference: optimal, aa2, mst-b, mst-b-per-node, ap, ai, db-aa, db-mst, db-mst-per-node."""
-
 
 @with_flag_groups
 def solve(
     file: ScenarioFile,
     *,
-    objective: Annotated[str, Option(metavar="lifetime|energy|interference")] = "lifetime",
-    algorithm: Annotated[str, Option(metavar="NAME", help=_ALGORITHMS)] = "optimal",
+    objective: Annotated[str, Option(metavar="NAME", help="{objectives}.")] = "lifetime",
+    algorithm: Annotated[str, Option(metavar="NAME", help="{algorithms}.")] = "optimal",
     as_json: Json = False,
     time_limit: Annotated[
         float, Option(metavar="SECONDS", help="Then return the best tree and bound. Or inf.")

@@ -27,7 +27,7 @@ class Entry(Struct, frozen=True, kw_only=True):
         gap_is_exact: Whether that bound is a proved optimum. If not, the gap may be smaller.
         transmissions: For a protocol.
         undecided: For a protocol that builds no tree, and so has none of a tree's figures.
-        metrics: Those of a protocol's own observer.
+        metrics: Those of a protocol's own observer, and the tree's `measures`.
     """
 
     name: str
@@ -167,6 +167,7 @@ def _filled(
         lifetime=result.lifetime,
         total_power=result.total_power,
         interference=result.interference,
+        metrics=entry.metrics | result.measures,
         depth=result.depth,
         unreached=result.unreached,
         gap=gap,

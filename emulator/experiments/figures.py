@@ -11,7 +11,7 @@ from emulator.network.job import Job
 from emulator.network.journal import Journal
 from emulator.network.protocols import protocol_name
 from emulator.network.settings import link_settings
-from emulator.oracle.objectives import OBJECTIVES
+from emulator.oracle.objectives import OBJECTIVES, added_objectives
 from emulator.oracle.verify import Assessment
 from emulator.result import FORMAT, Breach, Tree, finite
 from emulator.scenario.document import to_document
@@ -23,6 +23,7 @@ from nodes.discovery import discovery_time
 def tree_figures(scenario: Scenario, tree: Tree, assessment: Assessment) -> dict[str, Any]:
     """Keyword arguments for a `Result`."""
     valid = not assessment.violations
+    added = {goal.name: goal.measure(scenario, tree) for goal in added_objectives() if valid}
     return {
         "format": FORMAT,
         "version": VERSION,
@@ -30,6 +31,7 @@ def tree_figures(scenario: Scenario, tree: Tree, assessment: Assessment) -> dict
         "lifetime_hours": finite(assessment.lifetime / 3600) if scenario.world.preset else None,
         "total_power": assessment.total_power,
         "interference": OBJECTIVES["interference"].measure(scenario, tree) if valid else None,
+        "measures": {name: finite(value) for name, value in added.items() if value is not None},
         "depth": assessment.depth,
         "bottleneck": assessment.bottleneck,
         "unreached": assessment.unreached,

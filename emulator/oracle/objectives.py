@@ -1,4 +1,4 @@
-"""The three things a tree can be good at, and the algorithms for each."""
+"""The things that a tree can be good at, and the algorithms for each. See docs/extending.md."""
 
 import math
 import pkgutil
@@ -9,7 +9,7 @@ from emulator.errors import InputError, unknown
 from emulator.oracle import energy, interference, lifetime
 from emulator.oracle.problem import OPTIONS, Algorithm, Problem, Solution
 from emulator.oracle.verify import verify
-from emulator.result import Tree
+from emulator.result import Result, Tree
 from emulator.scenario.model import Scenario
 from nodes.profile import Tolerances
 
@@ -19,7 +19,12 @@ class Objective:
     """A measure of trees. `measure` gives None where the scenario does not define it.
 
     Attributes:
+        algorithms: By name. The one called "optimal" judges the protocols.
         cost: What the algorithms optimise, where that is not the measure itself.
+        figure: The field of a result that holds the measure, if not that of the objective's name.
+        needs_positions: False if a table of link powers will do.
+        without_sectors: The objective that stands in for this one on steerable antennas, if it is
+            defined for switched sectors alone.
     """
 
     name: str
@@ -27,6 +32,14 @@ class Objective:
     measure: Callable[[Scenario, Tree], float | None]
     algorithms: Mapping[str, Algorithm]
     cost: Callable[[Scenario, Tree, Tolerances | None], float | None] | None = None
+    figure: str = ""
+    needs_positions: bool = True
+    without_sectors: str | None = None
+
+    @property
+    def words(self) -> str:
+        """The name of the measure in a sentence."""
+        return (self.figure or self.name).replace("_", " ")
 
     def value(
         self, scenario: Scenario, tree: Tree, tolerances: Tolerances | None = None
@@ -55,7 +68,7 @@ class Objective:
                     f"the {self.name} algorithm {name!r} does not take --{option.replace('_', '-')}"
                     + (f"; these do: {', '.join(takers)}" if takers else "")
                 )
-        if self.name != "energy":
+        if self.needs_positions:
             problem.scenario.require_positions(f"the {self.name} objective")
         function: Callable[[Problem], Solution] = pkgutil.resolve_name(algorithm.function)
         return function(problem)
@@ -73,12 +86,29 @@ OBJECTIVES = {
     objective.name: objective
     for objective in (
         Objective("lifetime", True, lambda s, t: verify(s, t).lifetime, lifetime.ALGORITHMS),
-        Objective("energy", False, lambda s, t: verify(s, t).total_power, energy.ALGORITHMS),
         Objective(
-            "interference", False, interference.measure, interference.ALGORITHMS, interference.cost
+            "energy",
+            False,
+            lambda s, t: verify(s, t).total_power,
+            energy.ALGORITHMS,
+            figure="total_power",
+            needs_positions=False,
+        ),
+        Objective(
+            "interference",
+            False,
+            interference.measure,
+            interference.ALGORITHMS,
+            interference.cost,
+            without_sectors="energy",
         ),
     )
 }
+
+
+def added_objectives() -> list[Objective]:
+    """Those that have no field of their own in a result, and stand among its `measures`."""
+    return [goal for goal in OBJECTIVES.values() if not hasattr(Result, goal.figure or goal.name)]
 
 
 def find_objective(name: str) -> Objective:

@@ -15,20 +15,24 @@ def choose(setting: str, text: object, table: Mapping[str, Callable[..., T]]) ->
     name, *parts = str(text).split(":")
     if name not in table:
         raise InputError(unknown(setting, name, table))
-    signature = inspect.signature(table[name])
     try:
         numbers = [float(part) for part in parts]
-        signature.bind(*numbers)
+        inspect.signature(table[name]).bind(*numbers)
     except (TypeError, ValueError):
-        form = "".join(
-            f":{p.name.upper()}" if p.default is p.empty else f"[:{p.name.upper()}]"
-            for p in signature.parameters.values()
-        )
-        raise InputError(f"{setting} is {text!r}, but must have the form {name}{form}") from None
+        expected = form(name, table[name])
+        raise InputError(f"{setting} is {text!r}, but must have the form {expected}") from None
     try:
         return table[name](*numbers)
     except InputError as error:
         raise InputError(f"{setting} is {text!r}: {error}") from None
+
+
+def form(name: str, model: Callable[..., object]) -> str:
+    """How a model is written, as in "two-ray[:HEIGHT][:HERTZ]"."""
+    return name + "".join(
+        f":{p.name.upper()}" if p.default is p.empty else f"[:{p.name.upper()}]"
+        for p in inspect.signature(model).parameters.values()
+    )
 
 
 def within(name: str, value: float, low: float, high: float) -> None:

@@ -4,24 +4,38 @@ from nodes import Message, TreeAgent
 
 
 class Wave(Message):
+    """I have joined under this parent, and I invite these neighbours."""
+
     parent: str | None
     invited: tuple[str, ...]
 
 
 class Echo(Message):
+    """My branch is done. It is needed if it holds a destination."""
+
     needed: bool
 
 
 class Flood(TreeAgent):
     async def build(self) -> None:
-        first = Wave(None, ())
+        # Join whoever invites us first, and note whom the waves so far have dealt with.
+        taken: set[str] = set()
         if not self.is_source:
-            first, self.parent = await self.receive(Wave, where=lambda w: self.id in w.invited)
-        heard = [(first, self.parent), *self.unread(Wave)]
-        invited = self.fit(excluding={id for wave, by in heard for id in (by, *wave.invited)})
+            wave, self.parent = await self.receive(Wave, where=lambda w: self.id in w.invited)
+            taken.update([self.parent, *wave.invited])
+        for wave, sender in self.unread(Wave):
+            taken.update([sender, *wave.invited])
+
+        # Invite the others. Their own waves say who chose us.
+        invited = self.fit(excluding=taken)
         self.broadcast(Wave(self.parent, invited.ids))
         waves = await self.collect(Wave, invited.ids)
-        echoes = await self.replies([id for id in waves if waves[id].parent == self.id], Echo)
-        self.cover = invited.keeping({id for id in echoes if echoes[id].needed})
-        self.tell_parent(Echo(needed := self.is_destination or bool(self.children)))
-        self.parent = self.parent if needed else None
+        children = [id for id, wave in waves.items() if wave.parent == self.id]
+
+        # Keep the branches that hold a destination, and report.
+        echoes = await self.replies(children, Echo)
+        self.cover = invited.keeping({id for id, echo in echoes.items() if echo.needed})
+        needed = self.is_destination or bool(self.children)
+        self.tell_parent(Echo(needed))
+        if not needed:
+            self.parent = None

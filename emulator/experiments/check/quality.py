@@ -132,7 +132,8 @@ def find_rival(spec: ProtocolSpec, agent: type[Agent]) -> Rival:
 
 def objective_of(agent: type[Agent]) -> Objective:
     """The cases have steerable antennas, where all that is left of interference is the power."""
-    return OBJECTIVES["lifetime" if agent.objective == "lifetime" else "energy"]
+    goal = OBJECTIVES.get(agent.objective, OBJECTIVES["energy"])
+    return OBJECTIVES[goal.without_sectors or goal.name]
 
 
 def rate(subject: Subject, case: Case, rival: Rival | None) -> tuple[Trial, Rated | None]:
@@ -203,8 +204,8 @@ class _Measure(NamedTuple):
 def _measures(goal: Objective) -> list[_Measure]:
     def on_objective(loss: float) -> str:
         if goal.maximise:
-            return f"it lives {math.exp(-loss):.1%} as long"
-        return f"it takes {math.exp(loss):.3g} times the power"
+            return f"it has {math.exp(-loss):.1%} of the {goal.words}"
+        return f"it has {math.exp(loss):.3g} times the {goal.words}"
 
     return [
         _Measure(

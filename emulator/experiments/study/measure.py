@@ -91,6 +91,7 @@ def _of_tree(scenario: Scenario, result: RunResult | SolveResult) -> dict[str, A
         "cost": OBJECTIVES["interference"].value(scenario, result.tree) if result.ok else None,
         "depth": result.depth,
         "lifetime_hours": result.lifetime_hours,
+        **result.measures,
     }
 
 

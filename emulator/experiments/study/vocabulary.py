@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from emulator.errors import InputError, unknown
 from emulator.experiments.study.measure import COUNTERS, OF_A_STREAM, OF_DROPS, OF_THE_CHANNEL
 from emulator.experiments.study.rows import Trial
+from emulator.oracle.objectives import added_objectives
 from nodes.messages import Message, phase_of
 
 USUAL = ("lifetime", "total_power", "interference", "cost", "ratio", "transmissions", "receptions")
@@ -42,12 +43,13 @@ def check_measures(names: Sequence[str], cells: Sequence[Trial]) -> None:
 
 def _need(name: str, cells: Sequence[Trial]) -> str | None:
     phase, _, counter = name.rpartition(".")
-    if name in _OF_ANY_RUN or name.startswith(OWN):
+    of_any_run = [*_OF_ANY_RUN, *(goal.name for goal in added_objectives())]
+    if name in of_any_run or name.startswith(OWN):
         return None
     if name in _NEEDS:
         return _NEEDS[name]
     if phase in ("", "drops"):
-        raise InputError(unknown("measure", name, [*_OF_ANY_RUN, *_NEEDS]))
+        raise InputError(unknown("measure", name, [*of_any_run, *_NEEDS]))
     if counter not in _OF_A_PHASE:
         raise InputError(f"{name}: {unknown('measure of a phase', counter, _OF_A_PHASE)}")
     # A user's protocol may count rounds under any heading, with or without messages.

@@ -11,7 +11,7 @@ note of the document. Whatever has two likely readings is an error that says how
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, AnyStr
 
 from emulator.errors import InputError
 from emulator.scenario.document import Document
@@ -45,7 +45,18 @@ def _is_json(text: str, reading: Reading) -> bool:
     return _JSON.match(text) is not None and not reading.name.endswith((".yaml", ".yml"))
 
 
-_TEXTS: dict[str, tuple[Callable[[str, Reading], object], Callable[[str, Reading], Document]]] = {
+Format = tuple[Callable[[AnyStr, Reading], object], Callable[[AnyStr, Reading], Document]]
+"""How to tell a kind of file, and how to read it."""
+
+BINARIES: dict[str, Format[bytes]] = {
+    "array": (arrays.is_array, arrays.read_array),
+    "MATLAB file": (arrays.is_matlab, arrays.read_matlab),
+    "workbook": (sheets.is_old_workbook, sheets.read_old_workbook),
+}
+"""Files that their first bytes identify. These come before all else."""
+
+TEXTS: dict[str, Format[str]] = {
+    "lookalike": (foreign.is_lookalike, foreign.refuse_lookalike),
     "JSON file": (_is_json, json_nodes.read_json),
     "XML file": (lambda text, _: re.match(r"\s*<[?!A-Za-z]", text), xml_files.read_xml),
     "TSPLIB file": (tsplib.is_tsplib, tsplib.read_tsplib),
@@ -61,7 +72,7 @@ _TEXTS: dict[str, tuple[Callable[[str, Reading], object], Callable[[str, Reading
     "BonnMotion file": (movement.is_bonnmotion, movement.read_bonnmotion),
     "table": (lambda text, _: True, table.read_table),
 }
-"""How to tell each kind of text, and how to read it. The first that fits is taken."""
+"""The first that fits is taken. A lookalike is not read, but would pass for a later entry."""
 
 
 def read_document(path: Path, **options: Any) -> Document:
@@ -74,13 +85,10 @@ def read_document(path: Path, **options: Any) -> Document:
 
 def _read(data: bytes, reading: Reading, packed: bool = False) -> tuple[str, Document]:
     """The kind of the file, and its document."""
+    for kind, (fits, read) in BINARIES.items():
+        if fits(data, reading):
+            return kind, read(data, reading)
     foreign.refuse_binary(data)
-    if data.startswith(b"\x93NUMPY"):
-        return "array", arrays.read_numpy({"array": data}, reading)
-    if data.startswith(b"MATLAB ") and data[126:128] in (b"IM", b"MI"):
-        return "MATLAB file", arrays.read_matlab(data, reading)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        return "workbook", sheets.read_workbook(data, {}, reading)
     if not data.startswith(b"PK\x03\x04"):
         return _read_text(data, reading)
     files = unzip(data)
@@ -109,8 +117,6 @@ def _read_text(data: bytes, reading: Reading) -> tuple[str, Document]:
         text = to_text(data, reading.notes, reading.encoding)
     except NotText as error:
         raise InputError(f"{error}. {foreign.READABLE}") from None
-    if reading.columns is None:
-        foreign.refuse_lookalike(text)
     start = text[: text.rfind("\n", 0, _TELLING) + 1 or _TELLING] if len(text) > _TELLING else text
-    kind = next(kind for kind, (fits, _) in _TEXTS.items() if fits(start, reading))
-    return kind, _TEXTS[kind][1](text, reading)
+    kind = next(kind for kind, (fits, _) in TEXTS.items() if fits(start, reading))
+    return kind, TEXTS[kind][1](text, reading)

@@ -22,6 +22,19 @@ _LEACH = {"xd": "x", "yd": "y", "E": "energy"}
 _COMPRESSED = 15
 
 
+def is_array(data: bytes, reading: Reading) -> bool:
+    return data.startswith(b"\x93NUMPY")
+
+
+def is_matlab(data: bytes, reading: Reading) -> bool:
+    """Version 7.3 is HDF5 inside, which is not read."""
+    return data.startswith(b"MATLAB ") and data[7:10] != b"7.3" and data[126:128] in (b"IM", b"MI")
+
+
+def read_array(data: bytes, reading: Reading) -> Document:
+    return read_numpy({"array": data}, reading)
+
+
 def read_numpy(files: Mapping[str, bytes], reading: Reading) -> Document:
     """The document of one .npy file, or of those in an .npz archive."""
     return _read({name.removesuffix(".npy"): _npy(data) for name, data in files.items()}, reading)

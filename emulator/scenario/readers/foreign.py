@@ -1,8 +1,10 @@
 """Files that are not read: what each seems to be, and what to do with it."""
 
 import re
+from typing import NoReturn
 
 from emulator.errors import InputError
+from emulator.scenario.readers.reading import Reading
 
 READABLE = (
     "beamcast reads tables (CSV, text, Excel, OpenDocument), JSON, YAML, NumPy and MATLAB arrays,"
@@ -74,21 +76,27 @@ def refuse_binary(data: bytes) -> None:
             raise unreadable(seeming)
 
 
-def refuse_lookalike(text: str) -> None:
-    _refuse(text, _LIKE_OURS)
+def is_lookalike(text: str, reading: Reading) -> bool:
+    return reading.columns is None and _seeming(text, _LIKE_OURS) is not None
+
+
+def refuse_lookalike(text: str, reading: Reading) -> NoReturn:
+    raise unreadable(str(_seeming(text, _LIKE_OURS)))
 
 
 def refuse_text(text: str) -> None:
     """For a text that has failed as a table."""
-    _refuse(text, _TEXT)
+    if seeming := _seeming(text, _TEXT):
+        raise unreadable(seeming)
 
 
 def unreadable_xml(root: str) -> InputError:
     return unreadable(_XML_ROOTS.get(root, f"XML of an unknown kind, with the root <{root[:40]}>"))
 
 
-def _refuse(text: str, signatures: dict[str, str]) -> None:
+def _seeming(text: str, signatures: dict[str, str]) -> str | None:
     start = re.sub(r"\n\s+", "\n", text[:20_000])
     for signature, seeming in signatures.items():
         if re.search(signature, start, re.MULTILINE):
-            raise unreadable(seeming)
+            return seeming
+    return None

@@ -25,6 +25,15 @@ def is_workbook(files: Mapping[str, bytes]) -> bool:
     )
 
 
+def is_old_workbook(data: bytes, reading: Reading) -> bool:
+    """An .xls file. Newer workbooks are zip archives."""
+    return data.startswith(b"\xd0\xcf\x11\xe0")
+
+
+def read_old_workbook(data: bytes, reading: Reading) -> Document:
+    return read_workbook(data, {}, reading)
+
+
 def read_workbook(data: bytes, files: Mapping[str, bytes], reading: Reading) -> Document:
     """A formula counts as the value that was saved with it. `files` are those inside `data`."""
     for name, content in files.items():

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from emulator.errors import InputError
 from emulator.experiments.run import DEFAULT_TIME_LIMIT
 from emulator.experiments.solve import solve
-from emulator.oracle.objectives import find_objective
+from emulator.oracle.objectives import OBJECTIVES
 from emulator.oracle.problem import Progress
 from emulator.oracle.verify import verify
 from emulator.result import RunResult, SolveResult, Tree, finite
@@ -133,9 +133,9 @@ def _worth(scenario: Scenario, tree: Tree, objective: str, down: set[str]) -> st
     parts = [f"power {number(figures.total_power)}"]
     if objective == "lifetime":
         parts.insert(0, f"lifetime {number(finite(figures.lifetime))}")
-    if objective == "interference" and not figures.violations:
-        value = find_objective(objective).measure(scenario, tree)
-        parts += [] if value is None else [f"interference {number(value)}"]
+    elif (goal := OBJECTIVES.get(objective)) and not (goal.figure or figures.violations):
+        value = goal.measure(scenario, tree)
+        parts += [] if value is None else [f"{objective} {number(value)}"]
     parts = parts if tree.parent else []
     if missed := [id for id in figures.unreached if id not in down]:
         parts.append(f"{len(missed)} not reached")

@@ -9,6 +9,7 @@ from rich.text import Text
 from emulator.experiments.check.quality import Quality
 from emulator.experiments.check.report import CheckReport
 from emulator.experiments.check.search import Coverage
+from emulator.oracle.objectives import OBJECTIVES
 from emulator.scenario.readers.wording import counted
 from emulator.views.text import Row, printable, share
 
@@ -63,23 +64,23 @@ def _coverage(searches: list[Coverage]) -> str:
 
 
 def _quality(quality: Quality) -> Iterator[Row]:
-    lives = quality.objective == "lifetime"
+    goal = OBJECTIVES[quality.objective]
 
     def words(ratio: float) -> str:
-        return f"{share(ratio)} of" if lives else f"{1 / ratio - 1:.1%} above"
+        return f"{share(ratio)} of" if goal.maximise else f"{1 / ratio - 1:.1%} above"
 
     if quality.of_optimum and quality.worst:
         yield (
-            "Lifetime" if lives else "Total power",
+            goal.words.capitalize(),
             f"{words(quality.of_optimum)} the proved optimum on average, and at worst"
             f" {words(quality.worst)} it, in {counted(quality.proved, 'case')}",
             "bold",
         )
     if (against := quality.against) and against.ratio:
-        times = against.ratio if lives else 1 / against.ratio
+        times = against.ratio if goal.maximise else 1 / against.ratio
         yield (
             "Against",
-            f"{times:.3f} times the {'lifetime' if lives else 'power'} of {against.name}: better in"
+            f"{times:.3f} times the {goal.words} of {against.name}: better in"
             f" {counted(against.better, 'case')}, and worse in {against.worse}",
         )
     for warning in quality.warnings:

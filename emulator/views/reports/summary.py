@@ -8,6 +8,7 @@ from rich.table import Table
 from rich.text import Text
 
 from emulator.errors import listed
+from emulator.oracle.objectives import OBJECTIVES
 from emulator.oracle.verify import hop_counts
 from emulator.result import (
     REASONS,
@@ -87,7 +88,8 @@ def _verdict_words(verdict: Verdict) -> str:
         best = f"the bound {number(verdict.bound)}; not proved{because}, {found}"
     if verdict.ratio is None:
         return f"a complete tree has {best}"
-    if verdict.objective == "lifetime" or not verdict.ratio:
+    goal = OBJECTIVES.get(verdict.objective)  # A stored run may name one that is not here.
+    if not goal or goal.maximise or not verdict.ratio:
         return f"{share(verdict.ratio)} of {best}"
     return f"{1 / verdict.ratio - 1:.2%} above {best}"
 
@@ -118,6 +120,8 @@ def _tree_rows(result: Result) -> Iterator[Row]:
         )
         if result.interference is not None:
             yield "Interference", number(result.interference)
+        for name, value in result.measures.items():
+            yield printable(name).capitalize(), number(value)
         yield "Depth", str(result.depth)
     for reason, words in REASONS.items():
         if ids := [id for id in result.unreached if result.reasons.get(id) == reason]:
