@@ -353,7 +353,7 @@ class RunResult(Result, frozen=True, kw_only=True):
         arcs: |A|, the number of directed links; `one_way_links` of them have no reverse.
         rounds: The number of rounds in each phase that has them.
         attempts: How often the source started to build. More than 1 only after a fault.
-        details: What the protocol reported at its end.
+        details: What the protocol reported at its end, with `detail_labels` for a summary.
         kind: "outputs" for a protocol that builds no tree. The tree is then empty, and its
             figures mean nothing.
         outputs: Of the nodes that decided and are not crashed; `undecided` are the others.
@@ -391,6 +391,7 @@ class RunResult(Result, frozen=True, kw_only=True):
     stream: Stream | None = None
     leaks: list[Leak] = []
     channel: ChannelFigures | None = None
+    detail_labels: dict[str, str] = {}
 
     @property
     def ok(self) -> bool:

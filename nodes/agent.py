@@ -119,12 +119,15 @@ class Agent:
     Attributes:
         objective: What the oracle judges the protocol by, such as "lifetime" or "energy".
         options: Settings of the protocol by name, with their defaults. `--set` overrides them.
+        detail_labels: What a summary calls the details that the source reports, by their names.
+            A subclass adds to those of its bases.
         current_profile: The `profile`, with the battery and the position that the node had when
             the source last started over. Weigh links by this one.
     """
 
     objective: ClassVar[str] = "lifetime"
     options: ClassVar[dict[str, Any]] = {}
+    detail_labels: ClassVar[dict[str, str]] = {}
     _handlers: ClassVar[dict[type[Message], Callable[..., Any]]] = {}
     _observed_by: ClassVar[type[Observer] | None] = None
 

@@ -54,6 +54,7 @@ class TreeAgent(Agent):
         details: At the source: figures to put in the result, as JSON-ready values.
     """
 
+    detail_labels: ClassVar[dict[str, str]] = {"gave_up": "The source gave up"}
     _services: ClassVar[dict[type[Message], Callable[..., Any]]] = {}
 
     def __init_subclass__(cls, observer: type[Observer] | None = None) -> None:

@@ -1,5 +1,6 @@
 """The parts that results share: a tree's verified figures, and what any run cost."""
 
+from collections import ChainMap
 from collections.abc import Mapping
 from typing import Any
 
@@ -65,8 +66,16 @@ def run_figures(job: Job, journal: Journal, transport: str, notes: list[str]) ->
         "messages": journal.messages(),
         "oracle": None,
         "kind": job.task.name,
+        "detail_labels": _labels(job, journal),
         **asdict(journal.findings),
     }
+
+
+def _labels(job: Job, journal: Journal) -> dict[str, str]:
+    """Of the details that were reported. A class adds to the labels of its bases."""
+    labels = ChainMap(*(vars(base).get("detail_labels", {}) for base in job.agent.__mro__))
+    reported = journal.finished.details if journal.finished else {}
+    return {name: str(labels[name]) for name in reported if name in labels}
 
 
 def broken(invariants: Mapping[str, Breach | None]) -> list[str]:

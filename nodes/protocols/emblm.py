@@ -39,6 +39,8 @@ class Heaviest(Message, order=True):
 class EMBLM(MBLM):
     """MBLM, then bottleneck notification until nothing improves."""
 
+    detail_labels: ClassVar[dict[str, str]] = {"improvements": "Bottleneck improvements"}
+
     def setup(self) -> None:
         super().setup()
         self._heaviest_below: dict[str, Heaviest] = {}

@@ -74,6 +74,7 @@ class MBLM(TreeAgent):
     """Search-and-Grow. Set `rule` in a subclass to change the weight or the beams."""
 
     rule: ClassVar[GrowthRule] = LifetimeRule()
+    detail_labels: ClassVar[dict[str, str]] = {"empty_rounds": "Rounds that added nobody"}
 
     def setup(self) -> None:
         self._taken: set[str] = set()

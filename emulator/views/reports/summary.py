@@ -1,7 +1,6 @@
 """A result in words and tables."""
 
 from collections.abc import Callable, Iterator
-from typing import Any
 
 from rich.console import Group, RenderableType
 from rich.table import Table
@@ -21,6 +20,7 @@ from emulator.result import (
     Verdict,
 )
 from emulator.views.reports.channel import channel_rows
+from emulator.views.reports.details import ALGORITHM_LABELS, detail_rows
 from emulator.views.reports.outputs import findings_rows, outputs_headline, outputs_rows
 from emulator.views.reports.stream import schedule_words, stream_rows
 from emulator.views.text import Row, number, printable, share
@@ -154,7 +154,7 @@ def _run_rows(result: RunResult) -> Iterator[Row]:
         yield "Rounds", ", ".join(rounds)
     if result.attempts > (result.stream.trees if result.stream else 1):
         yield "Attempts", str(result.attempts)
-    yield from _details(result.details)
+    yield from detail_rows(result.details, result.detail_labels)
     yield from channel_rows(result)
     yield "Virtual time", f"{result.virtual_time:.4g} s"
     yield "Links |A|", f"{result.arcs:,}"
@@ -172,21 +172,7 @@ def _solve_rows(result: SolveResult) -> Iterator[Row]:
         yield "Bound", f"{number(result.bound)}{gap}; not proved optimal", "bold"
     if result.proof and not result.proved:
         yield "Proof", result.proof, "yellow"
-    yield from _details(result.details)
-
-
-def _details(details: dict[str, Any]) -> Iterator[Row]:
-    """The plain ones. Tables and series are for the JSON."""
-    for name, value in details.items():
-        label = printable(name)
-        if isinstance(value, bool):
-            yield label, "yes" if value else "no"
-        elif isinstance(value, int | str):
-            yield label, str(value)
-        elif isinstance(value, float):
-            yield label, number(value)
-        elif isinstance(value, list) and value and all(isinstance(v, str) for v in value):
-            yield label, listed(value, _MOST_LISTED)
+    yield from detail_rows(result.details, ALGORITHM_LABELS)
 
 
 def _shifts(result: SolveResult) -> Table:

@@ -28,6 +28,9 @@ class Regrow(Trier):
     """
 
     options: ClassVar[dict[str, Any]] = {"effort": 200.0}
+    detail_labels: ClassVar[dict[str, str]] = {
+        "optimal_on_two_way_links": "Proved best on two-way links"
+    }
 
     async def build(self) -> None:
         await super().build()
