@@ -1,4 +1,4 @@
-"""The figures of docs/energy.md: python benchmarks/energy.py [PART ...] [--samples N]
+"""The figures of the energy algorithms: python benchmarks/energy.py [PART ...] [--samples N]
 
 Networks are seeded, with seeds from 0, and every node is a destination. Times are CPU seconds of
 this process, except in `anytime`, which is about the wall clock.
