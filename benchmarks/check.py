@@ -9,10 +9,14 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 from statistics import median
+from typing import Any
 
 from benchmarks.planted import BUGS, ROOT
 from emulator import check
 from nodes.protocols import PROTOCOLS
+
+NEEDS = {"random_discovery.py": {"channel": "physical", "mac": "slotted"}}
+"""It refuses any other channel."""
 
 
 def processor_time() -> float:
@@ -20,12 +24,19 @@ def processor_time() -> float:
     return sum(os.times()[:4])
 
 
-def subjects(shipped: bool, folder: Path) -> dict[str, tuple[str, str | None]]:
-    """By name, each protocol to check and its rival."""
+def subjects(shipped: bool, folder: Path) -> dict[str, dict[str, Any]]:
+    """By name, the arguments of each check."""
     if not shipped:
-        return {name: (bug.plant(folder / f"{name}.py"), bug.against) for name, bug in BUGS.items()}
-    examples = [file for file in sorted(ROOT.glob("examples/*.py")) if file.name != "race.py"]
-    return {name: (name, None) for name in PROTOCOLS} | {f.name: (str(f), None) for f in examples}
+        return {
+            name: {"protocol": bug.plant(folder / f"{name}.py"), "against": bug.against}
+            for name, bug in BUGS.items()
+        }
+    examples = {file.name: file for file in sorted(ROOT.glob("examples/*.py"))}
+    del examples["race.py"]
+    return {
+        name: {"protocol": examples.get(name, name), **NEEDS.get(name, {})}
+        for name in [*PROTOCOLS, *examples]
+    }
 
 
 def main() -> None:
@@ -43,9 +54,9 @@ def main() -> None:
         chosen = subjects(arguments.shipped, Path(folder))
         chosen = {name: chosen[name] for name in arguments.only or chosen}
         for seed in seeds:
-            for name, (protocol, against) in chosen.items():
+            for name, given in chosen.items():
                 began = processor_time()
-                report = check(protocol, seed=seed, against=against, shrink=not arguments.no_shrink)
+                report = check(**given, seed=seed, shrink=not arguments.no_shrink)
                 times.append(processor_time() - began)
                 verdict = "passed"
                 if failure := report.failure:

@@ -183,6 +183,15 @@ BUGS = {
             ),
         },
     ),
+    "flood-shares-a-dict": Bug(
+        FLOODING,
+        {
+            "class Invite(Message):": "JOINED = {}\nclass Invite(Message):",
+            "self.in_tree = self.is_source": "self.in_tree = JOINED[self.id] = self.is_source",
+            "self.in_tree = True": "self.in_tree = JOINED[self.id] = True",
+            "excluding={self.parent}": "excluding={id for id in JOINED if JOINED[id]}",
+        },
+    ),
     "flood-walks-a-set": Bug(
         FLOODING,
         {

@@ -36,6 +36,12 @@ def check(
         int, Option(metavar="N", help="The most orders of arrival to sample for a case.")
     ] = 12,
     holds: Annotated[int | None, Option(metavar="N", help=_HOLDS)] = None,
+    channel: Annotated[
+        str | None, Option(metavar="ideal|physical", help="On which to run every case.")
+    ] = None,
+    mac: Annotated[
+        str | None, Option(metavar="NAME", help="csma, aloha, slotted or none, if it is physical.")
+    ] = None,
     seed: Seed = 0,
     settings: Settings = None,
     shrink: Annotated[bool, Option(help="Make a failure as small as it goes.")] = True,
@@ -68,6 +74,8 @@ def check(
             orders=orders,
             holds=holds,
             against=against,
+            channel=channel,
+            mac=mac,
             seed=seed,
             options=parse_settings(settings),
             shrink=shrink,

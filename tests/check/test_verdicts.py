@@ -56,6 +56,24 @@ def test_each_kind_of_run_can_fail(planted, name, schedule, broken, words):
     assert (failure.property, words in failure.complaint) == (broken, True)
 
 
+def test_a_protocol_for_the_physical_channel_is_checked_on_it():
+    flags = "--channel", "physical", "--mac", "slotted", "--set", "slots=20", "--workers", 1
+    file = ROOT / "examples/random_discovery.py"
+    outcome = beamcast("check", file, *flags, "--cases", 6, "--nodes", 4, "--json")
+    assert (outcome.status, outcome.json["cases"]) == (0, 6)
+
+
+def test_a_failure_on_the_physical_channel_is_shrunk_on_it():
+    failure = check(TreeAgent, channel="physical", mac="aloha", cases=1).failure
+    assert (failure.property, failure.scenario.mac) == ("no exceptions", "aloha")
+
+
+def test_a_pass_claims_reach_only_if_a_case_demanded_it():
+    for schedule in ("jitter", "loss"):
+        report = check("flood", cases=8, most_nodes=3, schedules=[schedule], orders=0)
+        assert ("reach" in report.properties) == (schedule == "jitter")
+
+
 class Once(MBLM):
     async def build(self):
         if "built" not in vars(self) or self.is_source:
@@ -154,6 +172,10 @@ def test_the_better_protocol_passes_against_the_worse():
         (ROOT / "examples/luby.py", {"against": "mblm"}, "luby.py builds none"),
         (ROOT / "examples/luby.py", {"schedules": ["stream"]}, "extends TreeAgent"),
         ("mblm", {"holds": -1}, "at least 0"),
+        ("mblm", {"mac": "slotted"}, "--mac needs --channel physical"),
+        ("mblm", {"channel": "physical", "holds": 1}, "--holds contradicts"),
+        ("mblm", {"channel": "physical", "against": "flood"}, "--against contradicts"),
+        ("mblm", {"channel": "physical", "schedules": ["collisions"]}, "collisions contradicts"),
     ],
 )
 def test_bad_arguments_are_explained(protocol, arguments, cause):

@@ -6,7 +6,7 @@ from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import closing, suppress
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from emulator.errors import InputError, listed, unknown, whole_number
 from emulator.experiments.check import quality
@@ -31,6 +31,7 @@ from emulator.experiments.check.trial import Subject, Trial
 from emulator.experiments.check.verdicts import Property, copes_with, examiner_for
 from emulator.experiments.sandbox import NoAnswer
 from emulator.network.protocols import ProtocolSpec, protocol_name
+from emulator.scenario.world import World
 from nodes.agent import Agent
 from nodes.peer import Peer
 
@@ -46,6 +47,8 @@ def check(
     orders: int = 12,
     holds: int | None = None,
     against: ProtocolSpec | None = None,
+    channel: str | None = None,
+    mac: str | None = None,
     seed: int = 0,
     options: Mapping[str, Any] | None = None,
     shrink: bool = True,
@@ -64,6 +67,7 @@ def check(
         holds: On the tiny networks, try every order that holds back up to so many frames. The
             default tries three orders on each for every four cases, fewest holds first.
         against: A protocol or a central algorithm. To do clearly worse than it is a failure.
+        channel, mac: As for `run`. On the physical channel, orders and quality are not examined.
         shrink: Whether to make a failure small, and confirm it in a fresh process.
         workers: Processes to use. The report does not depend on their number.
         save: A folder for the scenario and the order of a failure.
@@ -87,8 +91,13 @@ def check(
     builds_tree = not issubclass(agent, Peer)
     if against is not None and not builds_tree:
         raise InputError(f"--against compares trees, but {protocol_name(protocol)} builds none")
+    world = World(channel=channel, mac=mac)
+    world.validate()
+    if world.is_physical:
+        _refuse_on_the_physical_channel(against, holds, schedules)
     rival = None if against is None else quality.find_rival(against, agent)
-    extent = Extent(seed, cases, most_nodes, _schedules(schedules, agent), orders, holds)
+    names = _schedules(schedules, agent, world)
+    extent = Extent(seed, cases, most_nodes, names, orders, holds, world)
     pool, work = Pool(subject), agenda(extent, builds_tree, rival)
 
     tally = _Tally(agent, work, rival)
@@ -173,10 +182,22 @@ class _Tally:
         tested += ["locality", "determinism"]
         tested += ["coverage"] if self.sometimes else []
         tested += ["quality"] if self._rival else []
-        return list(dict.fromkeys(tested))
+        return [name for name in get_args(Property) if name in tested]
 
 
-def _schedules(given: Sequence[str] | None, agent: type[Agent]) -> list[str]:
+def _refuse_on_the_physical_channel(
+    against: ProtocolSpec | None, holds: int | None, schedules: Sequence[str] | None
+) -> None:
+    for flag, is_given, why in [
+        ("--against", against is not None, "trees are compared on the ideal channel"),
+        ("--holds", holds is not None, "there the channel sets the order of arrivals"),
+        ("--faults collisions", "collisions" in (schedules or ()), "frames collide there anyway"),
+    ]:
+        if is_given:
+            raise InputError(f"{flag} contradicts --channel physical: {why}")
+
+
+def _schedules(given: Sequence[str] | None, agent: type[Agent], world: World) -> list[str]:
     """A protocol may be asked to face faults that it makes no claim about, but not a stream."""
     able = copes_with(agent)
     for name in given or ():
@@ -184,7 +205,8 @@ def _schedules(given: Sequence[str] | None, agent: type[Agent]) -> list[str]:
             raise InputError(unknown("fault schedule", name, SCHEDULES))
         if SCHEDULES[name].needs == "stream" and "stream" not in able:
             raise InputError(f"the schedule {name} needs a protocol that extends TreeAgent")
-    return list(given or (name for name, schedule in SCHEDULES.items() if schedule.needs in able))
+    names = given or [name for name, schedule in SCHEDULES.items() if schedule.needs in able]
+    return [name for name in names if not (world.is_physical and name == "collisions")]
 
 
 def _outcomes(

@@ -3,11 +3,13 @@
 from typing import NamedTuple
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from emulator.experiments.check.cases import Case, plan, quality_cases, tiny_cases
 from emulator.experiments.check.quality import Rated, Rival, rate
 from emulator.experiments.check.search import Coverage, exhaust, sample
 from emulator.experiments.check.trial import Subject, Trial
+from emulator.scenario.world import World
 
 _LEAST_AGAINST = 48
 """Cases that it takes to tell two protocols apart."""
@@ -56,14 +58,20 @@ class Extent(NamedTuple):
     schedules: list[str]
     orders: int
     holds: int | None
+    channel: World
 
 
 def agenda(extent: Extent, builds_tree: bool, rival: Rival | None) -> list[Work]:
     """The cases from small to large, with the other work among the first half of them."""
-    seed, count, most_nodes, schedules, orders, holds = extent
+    seed, count, most_nodes, schedules, orders, holds, channel = extent
+    cases = plan(seed, count, most_nodes, schedules)
+    if channel.is_physical:  # It sets the order of arrivals, and the oracle does not know it.
+        return [
+            Sampling(replace(case, scenario=case.scenario.with_settings(**channel.given())), 0)
+            for case in cases
+        ]
     work: list[tuple[float, Work]] = [
-        (index / count, Sampling(case, orders))
-        for index, case in enumerate(plan(seed, count, most_nodes, schedules))
+        (index / count, Sampling(case, orders)) for index, case in enumerate(cases)
     ]
     tiny = [case for case in tiny_cases(seed, most_nodes) if case.schedule in schedules]
     limits = (0.75 * count, float("inf")) if holds is None else (float("inf"), holds)

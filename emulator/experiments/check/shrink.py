@@ -78,8 +78,8 @@ def _simpler(scenario: Scenario) -> Iterator[Scenario]:
     faults, world = scenario.faults, scenario.world
     if faults != Faults():
         yield replace(scenario, faults=Faults())
-    if world != World():
-        yield replace(scenario, world=World())
+    if world != (plain := World(channel=world.channel, mac=world.mac)):
+        yield replace(scenario, world=plain)
     others = [node.id for node in scenario.nodes if node.id != scenario.source]
     for gone in _slices(others, len(others) // 2):
         yield _without(scenario, gone)

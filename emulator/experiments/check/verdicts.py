@@ -83,8 +83,12 @@ class OutputsExaminer(Examiner):
 
 
 class TreeExaminer(Examiner):
-    properties: tuple[Property, ...] = (*Examiner.properties, "reach")
     endings: tuple[str, ...] = ("finished", "source-crashed")
+
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__(scenario)
+        if self._must_reach_all():
+            self.properties = (*self.properties, "reach")
 
     def complaints(self, result: RunResult) -> Iterator[Complaint]:
         yield from super().complaints(result)
@@ -107,7 +111,7 @@ class TreeExaminer(Examiner):
             all(node.radio.is_omnidirectional for node in self.scenario.nodes)
             and replace(faults, stagger=0, drift=0, freezes=()).delays_only
             and last_up <= (world.keep_trying or 0) / 2
-            and not world.mobility
+            and not (world.mobility or world.is_physical)
         )
 
 
@@ -130,7 +134,8 @@ class StreamExaminer(TreeExaminer):
         if objection := self._accountant.objection(stream):
             yield "accounting", objection
         faults = self.scenario.faults
-        if stream.deaths or world.mobility or faults != Faults(jitter=faults.jitter):
+        calm = faults == Faults(jitter=faults.jitter) and not (world.mobility or world.is_physical)
+        if stream.deaths or not calm:
             return
         for time, missed, loose in self._accountant.trees:
             when = f"the tree that stood at {time:.6f} s"
