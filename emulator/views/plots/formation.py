@@ -1,7 +1,7 @@
-"""An animated GIF of a tree as it forms, or of nodes as they decide, paced like the monitor."""
+"""An animated GIF of a tree as it forms, of a stream or of outputs, paced like the monitor."""
 
 import io
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any, Protocol
 
 import numpy as np
@@ -16,13 +16,14 @@ from PIL import Image
 
 from emulator.errors import InputError
 from emulator.network.trace import read_trace
-from emulator.result import RunKind, finite
+from emulator.result import finite
 from emulator.views.playback.narration import brief, weight_name
 from emulator.views.playback.reading import FilePath, read_recording
 from emulator.views.playback.recording import Recording
 from emulator.views.playback.snapshot import Snapshot
 from emulator.views.plots.files import rendering
 from emulator.views.plots.network import (
+    Places,
     add_legend,
     draw_names,
     draw_tree,
@@ -34,6 +35,7 @@ from emulator.views.plots.network import (
 )
 from emulator.views.plots.outputs import OutputsReel
 from emulator.views.plots.sequence import message_colour
+from emulator.views.plots.stream import StreamReel
 from emulator.views.plots.style import GREEN, label
 from emulator.views.text import number
 
@@ -54,12 +56,15 @@ class Reel(Protocol):
     def set_stage(self, figure: Figure, axes: Axes, named: bool) -> None:
         """Draw what never changes."""
 
-    def state(self, snapshot: Snapshot) -> object:
+    def places(self, time: float) -> Places:
+        """Where it draws the nodes."""
+
+    def state(self, snapshot: Snapshot, time: float) -> object:
         """All that `draw` depends on, apart from who is down."""
 
-    def draw(self, axes: Axes, snapshot: Snapshot) -> None: ...
+    def draw(self, axes: Axes, snapshot: Snapshot, time: float) -> None: ...
 
-    def facts(self, snapshot: Snapshot) -> list[str]:
+    def facts(self, snapshot: Snapshot, time: float) -> list[str]:
         """For the title."""
 
 
@@ -70,24 +75,25 @@ class TreeReel:
 
     def set_stage(self, figure: Figure, axes: Axes, named: bool) -> None:
         """The names go where they suit the finished tree."""
-        scenario, (tree, figures) = (
-            self._scenario,
-            self._recording.assess(self._recording.snapshots[-1]),
-        )
+        scenario, recording = self._scenario, self._recording
+        tree, figures = recording.assess(recording.snapshots[-1])
         roles = ["source", "destination", "not reached", "relay", "idle", "bottleneck", "beam"]
         add_legend(figure, roles + ["crashed"] * bool(scenario.faults.crashes), 4)
         if named:
             draw_names(axes, positions(scenario), tree, {scenario.source, figures.bottleneck})
 
-    def state(self, snapshot: Snapshot) -> object:
+    def places(self, time: float) -> Places:
+        return positions(self._scenario)
+
+    def state(self, snapshot: Snapshot, time: float) -> object:
         return self._recording.assess(snapshot)[0]
 
-    def draw(self, axes: Axes, snapshot: Snapshot) -> None:
+    def draw(self, axes: Axes, snapshot: Snapshot, time: float) -> None:
         tree, figures = self._recording.assess(snapshot)
-        weakest = figures.bottleneck
-        draw_tree(axes, self._scenario, tree, bottleneck=weakest, down=snapshot.down, labels=False)
+        weakest, down = figures.bottleneck, dict.fromkeys(snapshot.down, "crashed")
+        draw_tree(axes, self._scenario, tree, bottleneck=weakest, absent=down, labels=False)
 
-    def facts(self, snapshot: Snapshot) -> list[str]:
+    def facts(self, snapshot: Snapshot, time: float) -> list[str]:
         tree, figures = self._recording.assess(snapshot)
         wanted = len(self._scenario.destinations)
         reached = wanted - len(figures.unreached)
@@ -95,7 +101,11 @@ class TreeReel:
         return facts + [f"lifetime {number(finite(figures.lifetime))}"] * bool(tree.beams)
 
 
-_REELS: dict[RunKind, Callable[[Recording], Reel]] = {"tree": TreeReel, "outputs": OutputsReel}
+def _reel_of(recording: Recording) -> Reel:
+    if recording.started.kind == "outputs":
+        return OutputsReel(recording)
+    changes = recording.scenario.world.stream or recording.whereabouts.moving
+    return StreamReel(recording) if changes else TreeReel(recording)
 
 
 def formation_gif(
@@ -122,7 +132,7 @@ def _images(
     recording: Recording, frames: int, labels: bool | None, dpi: int
 ) -> Iterator[Image.Image]:
     """In three layers, each drawn only when it changes: the stage, the tree and the messages."""
-    reel = _REELS[recording.started.kind](recording)
+    reel = _reel_of(recording)
     figure, axes = _stage(reel, is_labelled(recording.scenario, labels), dpi)
     canvas: Any = FigureCanvasAgg(figure)
     title = axes.set_title("two\nlines", loc="left", linespacing=1.4, animated=True)
@@ -132,16 +142,17 @@ def _images(
     shown, backdrop = None, None
     for cue in np.linspace(0, recording.snapshots[-1].cue, frames):
         snapshot, time = recording.at(cue)
-        if shown != (state := (reel.state(snapshot), snapshot.down)):
+        if shown != (state := (reel.state(snapshot, time), snapshot.down)):
             shown = state
             canvas.restore_region(stage)
-            reel.draw(axes, snapshot)
+            reel.draw(axes, snapshot, time)
             _stamp(axes)
             backdrop = canvas.copy_from_bbox(figure.bbox)
         canvas.restore_region(backdrop)
-        _draw_flights(axes, recording, snapshot, time)
-        _stamp(axes)
-        title.set_text(_title(recording, snapshot, reel.facts(snapshot)))
+        if not snapshot.stream:  # In a stream, a message is over long before a frame is.
+            _draw_flights(axes, recording, reel.places(time), snapshot, time)
+            _stamp(axes)
+        title.set_text(_title(recording, snapshot, reel.facts(snapshot, time)))
         axes.draw_artist(title)
         image = Image.fromarray(np.asarray(canvas.buffer_rgba())[..., :3])
         yield image.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
@@ -159,15 +170,17 @@ def _stage(reel: Reel, named: bool, dpi: int) -> tuple[Figure, Axes]:
 
 def _stamp(axes: Axes) -> None:
     """Draw the shapes onto the pixels that are there, and take them off the axes."""
-    shapes: list[Artist] = [*axes.collections, *axes.patches, *axes.lines]
+    shapes: list[Artist] = [*axes.collections, *axes.patches, *axes.lines, *axes.texts]
     for shape in sorted(shapes, key=Artist.get_zorder):
         axes.draw_artist(shape)
         shape.remove()
 
 
-def _draw_flights(axes: Axes, recording: Recording, snapshot: Snapshot, time: float) -> None:
+def _draw_flights(
+    axes: Axes, recording: Recording, places: Places, snapshot: Snapshot, time: float
+) -> None:
     """A message to somebody is a dot with a tail. One to all is a pulse in its beam's direction."""
-    places, scale = positions(recording.scenario), mark_scale(recording.scenario)
+    scale = mark_scale(recording.scenario)
     pulse, pulses = 0.07 * scale * max(np.ptp(axes.get_xlim()), np.ptp(axes.get_ylim())), []
     for flight, receiver, share in snapshot.in_the_air(time, recording.hop):
         sent = flight.sent

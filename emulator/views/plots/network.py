@@ -30,6 +30,8 @@ ROLES: dict[str, dict[str, Any]] = {
     "destination": {"marker": "o", "ms": 4.8, "mfc": INK, "mec": "white", "mew": 0.6},
     "not reached": {"marker": "o", "ms": 4.8, "mfc": "white", "mec": INK, "mew": 0.7},
     "crashed": {"marker": "X", "ms": 6.5, "mfc": VERMILION, "mec": "white", "mew": 0.6},
+    "empty": {"marker": "X", "ms": 6, "mfc": "white", "mec": VERMILION, "mew": 0.8},
+    "asleep": {"marker": "D", "ms": 3.8, "mfc": "white", "mec": GREY, "mew": 0.8},
     "source": {"marker": "*", "ms": 12, "mfc": INK, "mec": "white", "mew": 0.6},
     "bottleneck": {"marker": "o", "ms": 11.5, "mfc": "none", "mec": VERMILION, "mew": 1.2},
 }
@@ -94,12 +96,18 @@ def draw_tree(
     tree: Tree,
     *,
     bottleneck: str | None = None,
-    down: Collection[str] = (),
+    absent: Mapping[str, str] | None = None,
     labels: bool | None = None,
+    places: Places | None = None,
 ) -> list[str]:
-    """Returns the roles that it drew, for `add_legend`. By default, small networks get labels."""
+    """Returns the roles that it drew, for `add_legend`. By default, small networks get labels.
+
+    Args:
+        absent: The roles of the nodes that take no part, such as "crashed".
+        places: Where the nodes are, if not where the scenario has them.
+    """
     placed = scenario.links is None
-    places = positions(scenario) if placed else by_depth(scenario, tree)
+    places = places or (positions(scenario) if placed else by_depth(scenario, tree))
     scale = mark_scale(scenario)
     labels = is_labelled(scenario, labels)
     if placed:
@@ -112,12 +120,12 @@ def draw_tree(
 
     roles: dict[str, list[str]] = defaultdict(list)
     for id in places:
-        roles[_role(scenario, tree, id, down)].append(id)
+        roles[(absent or {}).get(id) or _role(scenario, tree, id)].append(id)
     if bottleneck:
         roles["bottleneck"].append(bottleneck)
     drawn = [role for role in ROLES if role in roles]
     for role in drawn:
-        size = max(scale, 0.75) if role in ("source", "bottleneck", "crashed") else scale
+        size = max(scale, 0.75) if role in ("source", "bottleneck", "crashed", "empty") else scale
         marks = ROLES[role] | {name: ROLES[role][name] * size for name in ("ms", "mew")}
         xs, ys = zip(*(places[id] for id in roles[role]), strict=True)
         axes.plot(xs, ys, linestyle="", zorder=4, **marks)
@@ -130,7 +138,8 @@ def draw_tree(
 
 def add_legend(figure: Figure, roles: Collection[str], columns: int) -> None:
     """Under the axes of a figure with a constrained layout."""
-    order = ["source", "destination", "not reached", "relay", "idle", "crashed", "bottleneck"]
+    order = ["source", "destination", "not reached", "relay", "idle"]
+    order += ["asleep", "crashed", "empty", "bottleneck"]
     handles: list[Any] = [
         Line2D([], [], linestyle="", label=role, **ROLES[role]) for role in order if role in roles
     ]
@@ -148,9 +157,7 @@ def add_legend(figure: Figure, roles: Collection[str], columns: int) -> None:
     )
 
 
-def _role(scenario: Scenario, tree: Tree, id: str, down: Collection[str]) -> str:
-    if id in down:
-        return "crashed"
+def _role(scenario: Scenario, tree: Tree, id: str) -> str:
     if id == scenario.source:
         return "source"
     if scenario.profiles[id].is_destination:
@@ -212,19 +219,28 @@ def draw_names(
         clearance = np.abs(spots[:, None] - obstacles).min(axis=1)
         best = int(np.round(clearance / span, 3).argmax())
         obstacles = np.append(obstacles, spots[best] + span * np.array([-0.015, 0, 0.015]))
-        dx, dy = round(sides[best].real), round(sides[best].imag)
-        gap = (6.5 if id in large else 3.2) / math.hypot(dx, dy)
-        axes.annotate(
-            "\n".join([label(id), *([label(tags[id])] if tags and id in tags else [])]),
-            places[id],
-            (gap * dx, gap * dy),
-            textcoords="offset points",
-            ha=["right", "center", "left"][dx + 1],
-            va=["top", "center", "bottom"][dy + 1],
-            fontsize=6,
-            zorder=5,
-            path_effects=[withStroke(linewidth=1.4, foreground="white", alpha=0.8)],
-        ).set_in_layout(False)
+        words = "\n".join([label(id), *([label(tags[id])] if tags and id in tags else [])])
+        side = round(sides[best].real), round(sides[best].imag)
+        write_name(axes, words, places[id], side, id in large)
+
+
+def write_name(
+    axes: Axes, words: str, place: tuple[float, float], side: tuple[int, int], large: bool
+) -> None:
+    """Beside a node's mark, which may be `large`. `side` is -1, 0 or 1 across and up."""
+    dx, dy = side
+    gap = (6.5 if large else 3.2) / math.hypot(dx, dy)
+    axes.annotate(
+        words,
+        place,
+        (gap * dx, gap * dy),
+        textcoords="offset points",
+        ha=["right", "center", "left"][dx + 1],
+        va=["top", "center", "bottom"][dy + 1],
+        fontsize=6,
+        zorder=5,
+        path_effects=[withStroke(linewidth=1.4, foreground="white", alpha=0.8)],
+    ).set_in_layout(False)
 
 
 def _link_powers(axes: Axes, scenario: Scenario, places: Places, tree: Tree) -> None:

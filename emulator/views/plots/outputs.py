@@ -17,6 +17,7 @@ from emulator.views.playback.recording import Recording
 from emulator.views.playback.snapshot import Snapshot
 from emulator.views.plots.network import (
     ROLES,
+    Places,
     draw_links,
     draw_names,
     frame,
@@ -132,12 +133,15 @@ class OutputsReel:
         if named:
             self._map.name(axes, {})
 
-    def state(self, snapshot: Snapshot) -> object:
+    def places(self, time: float) -> Places:
+        return positions(self._recording.scenario)
+
+    def state(self, snapshot: Snapshot, time: float) -> object:
         return snapshot.outputs
 
-    def draw(self, axes: Axes, snapshot: Snapshot) -> None:
+    def draw(self, axes: Axes, snapshot: Snapshot, time: float) -> None:
         self._map.draw(axes, snapshot.outputs, snapshot.down)
 
-    def facts(self, snapshot: Snapshot) -> list[str]:
+    def facts(self, snapshot: Snapshot, time: float) -> list[str]:
         alive = len(self._recording.scenario.nodes) - len(snapshot.down)
         return [f"{len(snapshot.outputs)} of {alive} decided", f"{snapshot.frames:,} sent"]

@@ -13,6 +13,7 @@ from emulator.oracle.verify import verify
 from emulator.result import RunResult, SolveResult, Tree, finite
 from emulator.scenario.complete import complete
 from emulator.scenario.model import Scenario
+from emulator.views.playback.whereabouts import Whereabouts
 from emulator.views.plots.network import add_legend, draw_tree, frame
 from emulator.views.plots.outputs import plot_outputs
 from emulator.views.plots.style import COLUMN, label, paper_style
@@ -47,11 +48,13 @@ def plot_tree(
         if optimal:
             raise InputError(f"{result.protocol} builds no tree to set beside the optimal one")
         return plot_outputs(result, labels)
-    scenario, down = complete(result.scenario), crashed_at_end(result)
+    scenario, down = _as_the_tree_stood(result), crashed_at_end(result)
+    absent = dict.fromkeys(down, "crashed")
     name = result.protocol if isinstance(result, RunResult) else result.algorithm
     if isinstance(result, SolveResult) and name == "optimal" and not result.proved:
         name = "best found, not proved"
-    panels = [_Panel(label(name), result.tree)]
+    streamed = isinstance(result, RunResult) and result.stream
+    panels = [_Panel(label(name) + ", first tree" * bool(streamed), result.tree)]
     shifts = result.schedule if isinstance(result, SolveResult) else []
     if shifts:
         panels = [
@@ -74,7 +77,9 @@ def plot_tree(
             weakest = verify(scenario, panel.tree).bottleneck
             weakest = weakest if result.objective == "lifetime" else None
             roles.update(
-                draw_tree(axes, scenario, panel.tree, bottleneck=weakest, down=down, labels=labels)
+                draw_tree(
+                    axes, scenario, panel.tree, bottleneck=weakest, absent=absent, labels=labels
+                )
             )
             if scenario.links is None:
                 axes.set(xlim=(left, right), ylim=(bottom, top))
@@ -86,10 +91,24 @@ def plot_tree(
     return figure
 
 
+def _stood_at(result: RunResult) -> float:
+    """When its tree was complete. That of a stream is the first."""
+    started = result.stream and result.stream.started
+    return started or result.virtual_time
+
+
+def _as_the_tree_stood(result: RunResult | SolveResult) -> Scenario:
+    scenario = complete(result.scenario)
+    if not isinstance(result, RunResult):
+        return scenario
+    return Whereabouts(scenario, result.seed).scenario_at(_stood_at(result))
+
+
 def crashed_at_end(result: RunResult | SolveResult) -> set[str]:
+    """The nodes that were down when the result's tree stood."""
     if not isinstance(result, RunResult) or not result.scenario.faults:
         return set()
-    end = result.virtual_time
+    end = _stood_at(result)
     return {
         crash.node
         for crash in result.scenario.faults.crashes
@@ -106,7 +125,7 @@ def _best(
 ) -> _Panel:
     if scenario.source in down:
         raise InputError("there is no optimal tree to draw, since the source crashed")
-    if isinstance(result, RunResult) and result.oracle:
+    if isinstance(result, RunResult) and result.oracle and not result.oracle.over_schedules:
         tree, proved, bound = result.oracle.tree, result.oracle.proved, result.oracle.bound
     else:
         objective, alive = result.objective, scenario.without(down)
