@@ -38,7 +38,13 @@ if TYPE_CHECKING:
     from emulator.scenario.world import World
     from emulator.views.files.graph_export import to_networkx
     from emulator.views.monitor import replay, watch_run
-    from emulator.views.plots import formation_gif, plot_sequence, plot_tree, save_figure
+    from emulator.views.plots import (
+        formation_gif,
+        plot_batteries,
+        plot_sequence,
+        plot_tree,
+        save_figure,
+    )
 
 _HOMES = {
     "experiments.check": ["check"],
@@ -63,7 +69,7 @@ _HOMES = {
     "scenario.world": ["World"],
     "views.files.graph_export": ["to_networkx"],
     "views.monitor": ["replay", "watch_run"],
-    "views.plots": ["formation_gif", "plot_sequence", "plot_tree", "save_figure"],
+    "views.plots": ["formation_gif", "plot_batteries", "plot_sequence", "plot_tree", "save_figure"],
 }
 
 __all__ = [
@@ -95,6 +101,7 @@ __all__ = [
     "load",
     "load_result",
     "mcst",
+    "plot_batteries",
     "plot_sequence",
     "plot_tree",
     "read_rows",

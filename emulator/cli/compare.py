@@ -6,10 +6,13 @@ from typer import Exit, Option
 
 from emulator.cli.flags import Json, ScenarioFile, ScenarioFlags, Seed, with_flag_groups
 from emulator.cli.output import prints_aside, show_notes, write
+from emulator.cli.world_flags import WorldFlags
 from emulator.errors import InputError
 
 _USUAL_ALGORITHMS = ["optimal", "emblm", "energy:optimal", "bip"]
 _USUAL_PROTOCOLS = ["flood", "mblm", "emblm", "regrow"]
+_STREAM_ALGORITHMS = ["optimal", "schedule"]
+_STREAM_PROTOCOLS = ["flood", "emblm", "sustain"]
 
 
 @with_flag_groups
@@ -31,17 +34,22 @@ def compare(
     max_delay: Annotated[float | None, Option(metavar="D", help="Bound, for interference.")] = None,
     as_json: Json = False,
     reading: ScenarioFlags,
+    world: WorldFlags,
 ) -> None:
     """Set algorithms and protocols side by side on one scenario."""
     from emulator.experiments.compare import compare
     from emulator.views.reports.comparison import comparison_table
     from emulator.views.text import show
 
-    if not (algorithms or protocols):
-        algorithms, protocols = _USUAL_ALGORITHMS, _USUAL_PROTOCOLS
     with prints_aside(as_json):
+        scenario = reading.load(file).with_settings(**world.settings(reading))
+        if not (algorithms or protocols):
+            algorithms, protocols = _USUAL_ALGORITHMS, _USUAL_PROTOCOLS
+            if scenario.world.stream:
+                algorithms = [] if scenario.world.mobility else _STREAM_ALGORITHMS
+                protocols = _STREAM_PROTOCOLS
         comparison = compare(
-            reading.load(file),
+            scenario,
             [name for names in algorithms or () for name in names.split(",")],
             [name for names in protocols or () for name in names.split(",")],
             objective=objective,

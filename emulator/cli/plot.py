@@ -81,6 +81,9 @@ def plot(
     sequence: Annotated[
         bool, Option("--sequence", help="A message sequence diagram in place of the tree.")
     ] = False,
+    batteries: Annotated[
+        bool, Option("--batteries", help="A stream's batteries over time in place of the tree.")
+    ] = False,
     labels: Annotated[bool | None, Option(help="Name the nodes (up to 60 are).")] = None,
     dpi: Annotated[int | None, Option(min=30, max=1200, metavar="N", help="Of PNG, GIF.")] = None,
     frames: Annotated[int, Option(metavar="N", help="Of a GIF.")] = 80,
@@ -106,11 +109,12 @@ def plot(
 
     paths = output or [Path(f"{file.stem}.svg")]
     sequence = sequence or span != SpanFlags()
-    _check(file, paths, optimal, sequence)
+    wishes = {"--optimal": optimal, "a sequence diagram": sequence, "--batteries": batteries}
+    _check(file, paths, [name for name, wished in wishes.items() if wished])
     figures, gifs = _ending_in(paths, *_FIGURES), _ending_in(paths, ".gif")
     if _is_antenna(file):
-        others = method, reading, replace(world, side_lobe=None), faults, optimal, sequence
-        plain = MethodFlags(), ScenarioFlags(), WorldFlags(), FaultFlags(), False, False
+        others = method, reading, replace(world, side_lobe=None), faults, any(wishes.values())
+        plain = MethodFlags(), ScenarioFlags(), WorldFlags(), FaultFlags(), False
         if others != plain or figures != paths:
             raise InputError(
                 f"{file} is an antenna: it takes --width and --side-lobe, and is drawn as .svg,"
@@ -122,7 +126,7 @@ def plot(
         raise InputError(f"--width is for the pattern of an antenna, and {file} is none")
     choices = span.choices()
     with tempfile.TemporaryDirectory() as folder, convergence() as progress:
-        scratch = Path(folder, "trace") if sequence or gifs else None
+        scratch = Path(folder, "trace") if sequence or batteries or gifs else None
         limits: dict[str, Any] = {"time_limit": time_limit, "progress": progress}
         try:
             result, trace = _subject(file, scratch, optimal, method, reading, world, faults, limits)
@@ -134,6 +138,8 @@ def plot(
         show_notes(result.notes)
         if sequence:
             _save(plots.plot_sequence(trace, **choices), figures, dpi)
+        elif batteries:
+            _save(plots.plot_batteries(trace, **limits), figures, dpi)
         elif figures:
             _save(plots.plot_tree(result, optimal=optimal, labels=labels, **limits), figures, dpi)
         for path in gifs:
@@ -185,16 +191,16 @@ def _announce(path: Path) -> None:
     print(f"Wrote {printable(str(path))}")
 
 
-def _check(file: Path, paths: list[Path], optimal: bool, sequence: bool) -> None:
+def _check(file: Path, paths: list[Path], pictures: list[str]) -> None:
+    """`pictures` are those asked for in place of the plain tree."""
     for path in paths:
         refuse_overwrite(path, file)
         if path.suffix.lower() not in _SUFFIXES:
             raise InputError(f"{path}: {unknown('kind of file', path.suffix, _SUFFIXES)}")
-    if optimal and sequence:
-        raise InputError("--optimal belongs to a picture of the tree, not to a sequence diagram")
-    if (optimal or sequence) and not _ending_in(paths, *_FIGURES):
-        what = "--optimal" if optimal else "a sequence diagram"
-        raise InputError(f"{what} needs an output that ends in .svg, .png or .pdf")
+    if pictures[1:]:
+        raise InputError(f"{pictures[0]} and {pictures[1]} are different pictures; choose one")
+    if pictures and not _ending_in(paths, *_FIGURES):
+        raise InputError(f"{pictures[0]} needs an output that ends in .svg, .png or .pdf")
 
 
 def _subject(
@@ -219,7 +225,9 @@ def _subject(
                 f"{file} is a finished {kind}, so it takes no flags of a scenario or a run"
             )
         if scratch and kind == "result":
-            raise InputError(f"{file} is a result, and holds no messages; plot the run's --trace")
+            raise InputError(
+                f"{file} is a result, and holds no messages or readings; plot the run's --trace"
+            )
         return stored_result(file, kind), file
 
     scenario, seed = reading.load(file), method.seed or 0

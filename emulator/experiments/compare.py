@@ -1,21 +1,49 @@
 """Several algorithms and protocols on one scenario, each judged on its own objective."""
 
+import math
 from collections.abc import Sequence
-from typing import Literal
+from itertools import product
+from typing import Any, Literal
 
-import msgspec
 from msgspec import Struct
+from msgspec.structs import replace
 
 from emulator.errors import InputError
 from emulator.experiments.judge import model_notes
+from emulator.experiments.kinds.stream import with_batteries
 from emulator.experiments.run import run
 from emulator.experiments.solve import solve
 from emulator.network.protocols import ProtocolSpec, load_protocol, protocol_name
 from emulator.oracle.objectives import OBJECTIVES, find_objective
-from emulator.result import RunResult, SolveResult, json_text
+from emulator.result import RunResult, SolveResult, Stream, json_text
+from emulator.scenario.equipment import ready_to_run
 from emulator.scenario.model import Scenario
+from emulator.scenario.world import World
 
 FORMAT = 1
+
+
+class Life(Struct, frozen=True, kw_only=True):
+    """How a contestant fares in a stream. A central algorithm has only the first two, by formula.
+
+    Attributes:
+        lived: In seconds.
+        share_of_bound: The seconds with every destination served, over the bound on all mixes of
+            trees. None where no bound holds: under motion, and on the physical channel.
+        delivered, deliverable, trees: As in `Stream`.
+        control_bytes: Those of all frames.
+        control_share: What they took of all the energy that was spent.
+        rebuild_every: The seconds after which the protocol was made to build again, if it was.
+    """
+
+    lived: float
+    share_of_bound: float | None
+    delivered: float | None = None
+    deliverable: float | None = None
+    trees: int | None = None
+    control_bytes: int | None = None
+    control_share: float | None = None
+    rebuild_every: float | None = None
 
 
 class Entry(Struct, frozen=True, kw_only=True):
@@ -26,6 +54,7 @@ class Entry(Struct, frozen=True, kw_only=True):
             A schedule is held against the bound on all schedules.
         gap_is_exact: Whether that bound is a proved optimum. If not, the gap may be smaller.
         transmissions: For a protocol.
+        stream: In a comparison of streams. The figures of a tree are then those of the first.
         undecided: For a protocol that builds no tree, and so has none of a tree's figures.
         metrics: Those of a protocol's own observer, and the tree's `measures`.
     """
@@ -45,15 +74,24 @@ class Entry(Struct, frozen=True, kw_only=True):
     transmissions: int | None = None
     undecided: list[str] = []
     metrics: dict[str, int | float | None] = {}
+    stream: Life | None = None
 
 
 class Comparison(Struct, frozen=True):
-    """`timing` has the seconds that each entry took, in the same order."""
+    """The entries, in the order in which they were asked for.
+
+    Attributes:
+        timing: The seconds that each entry took.
+        bound: For streams: the seconds that no mix of trees outlives, if any bound holds.
+        bound_is_exact: Whether some mix is proved to attain it.
+    """
 
     format: int
     entries: list[Entry]
     notes: list[str]
     timing: list[float | None]
+    bound: float | None = None
+    bound_is_exact: bool = False
 
     def to_json(self) -> str:
         return json_text(self)
@@ -69,6 +107,7 @@ def compare(
     time_limit: float | None = 10.0,
     max_hops: int | None = None,
     max_delay: float | None = None,
+    **settings: Any,
 ) -> Comparison:
     """Run them all.
 
@@ -78,11 +117,17 @@ def compare(
         time_limit: For each search, in seconds.
         max_hops, max_delay: For the algorithms that take them. The gap of such an algorithm is
             taken against the optimum under the same limit.
+        settings: As for `run`. With `stream=True` the entries say how long each lives. With
+            `rebuild_every` as well, each protocol has two: left to itself, and made to rebuild.
     """
     algorithms = [algorithms] if isinstance(algorithms, str) else algorithms
     protocols = [protocols] if isinstance(protocols, str) else protocols
     if not (algorithms or protocols):
         raise InputError("there is nothing to compare: give algorithms or protocols")
+    scenario = ready_to_run(scenario.with_settings(**settings))
+    world = scenario.world
+    if world.stream:  # The algorithms need the batteries that the protocols will get.
+        scenario = with_batteries(scenario)
     contestants = [find_algorithm(name, objective) for name in algorithms]
     objectives = [load_protocol(spec).objective for spec in protocols]
     limits = {"max_hops": max_hops, "max_delay": max_delay}
@@ -104,6 +149,10 @@ def compare(
                 solved[key] = error
         return solved[key]
 
+    has_bound = world.stream and not world.mobility
+    mix = solve_once("lifetime", "schedule", frozenset()) if has_bound else None
+    bound = mix.bound if isinstance(mix, SolveResult) else None
+    remarks: list[str] = []
     rows: list[tuple[Entry, float | None]] = []
     for goal, name in contestants:
         options = OBJECTIVES[goal].algorithm(name).options
@@ -111,21 +160,37 @@ def compare(
         entry = Entry(name=name, kind="algorithm", objective=goal)
         outcome, best = solve_once(goal, name, taken), solve_once(goal, "optimal", taken)
         mixes = isinstance(outcome, SolveResult) and outcome.schedule  # No one tree bounds these.
-        rows.append(_filled(entry, scenario, outcome, outcome if mixes else best))
-    for spec, goal in zip(protocols, objectives, strict=True):
+        entry, seconds = _filled(entry, scenario, outcome, outcome if mixes else best)
+        if world.stream:
+            entry = _by_formula(entry, world, bound)
+        rows.append((entry, seconds))
+    worlds = dict.fromkeys([replace(world, rebuild_every=None), world])
+    for (spec, goal), own in product(zip(protocols, objectives, strict=True), worlds):
         entry = Entry(name=protocol_name(spec), kind="protocol", objective=goal)
         result: RunResult | InputError
         try:
-            result = run(scenario, spec, seed=seed, oracle=False)
+            result = run(replace(scenario, world=own), spec, seed=seed, oracle=False)
         except InputError as error:
             result = error
         optimum = solve_once(goal, "optimal", frozenset()) if goal in OBJECTIVES else None
         entry, seconds = _filled(entry, scenario, result, optimum)
-        if scenario.world.is_physical:  # Its optimum is not known.
-            entry = msgspec.structs.replace(entry, gap=None, gap_is_exact=False)
+        if world.is_physical or world.mobility:  # Its optimum is not known.
+            entry = replace(entry, gap=None, gap_is_exact=False)
+        if isinstance(result, RunResult) and result.stream:
+            life = _as_lived(result, result.stream, None if world.is_physical else bound)
+            entry = replace(entry, stream=life)
+            remarks += (
+                []
+                if result.ok
+                else [
+                    f"{entry.name}: {note}" for note in result.notes if note not in scenario.notes
+                ]
+            )
         rows.append((entry, seconds))
-    notes = [*scenario.notes, *model_notes(scenario.world)]
-    return Comparison(FORMAT, [row[0] for row in rows], notes, [r[1] for r in rows])
+    notes = [*scenario.notes, *model_notes(world), *_stream_notes(world, mix), *remarks]
+    entries, timing = [row[0] for row in rows], [row[1] for row in rows]
+    proved = isinstance(mix, SolveResult) and mix.proved and bound is not None
+    return Comparison(FORMAT, entries, notes, timing, bound, proved)
 
 
 def find_algorithm(text: str, default: str) -> tuple[str, str]:
@@ -148,11 +213,11 @@ def _filled(
 ) -> tuple[Entry, float | None]:
     """`best` is None for a protocol that has no objective."""
     if isinstance(result, InputError):
-        return msgspec.structs.replace(entry, refusal=str(result)), None
-    entry = msgspec.structs.replace(entry, ok=result.ok)
+        return replace(entry, refusal=str(result)), None
+    entry = replace(entry, ok=result.ok)
     if isinstance(result, RunResult):
         sent = result.messages.transmissions
-        entry = msgspec.structs.replace(
+        entry = replace(
             entry, transmissions=sent, undecided=result.undecided, metrics=result.metrics
         )
     if best is None:
@@ -162,7 +227,7 @@ def _filled(
         value = best.value if result is best else None
         value = goal.value(scenario, result.tree) if value is None else value
         gap = None if value is None else 1 - goal.quality(value, best.bound)
-    filled = msgspec.structs.replace(
+    filled = replace(
         entry,
         lifetime=result.lifetime,
         total_power=result.total_power,
@@ -174,3 +239,39 @@ def _filled(
         gap_is_exact=gap is not None and isinstance(best, SolveResult) and best.proved,
     )
     return filled, result.timing["total"]
+
+
+def _by_formula(entry: Entry, world: World, bound: float | None) -> Entry:
+    """A central algorithm's entry among streams. It pays for no control."""
+    if world.mobility:
+        refusal = "a central algorithm cannot follow nodes that move"
+        return Entry(name=entry.name, kind=entry.kind, objective=entry.objective, refusal=refusal)
+    if not (entry.ok and entry.lifetime):
+        return entry
+    share = entry.lifetime / bound if bound else None
+    return replace(entry, stream=Life(lived=entry.lifetime, share_of_bound=share))
+
+
+def _as_lived(result: RunResult, stream: Stream, bound: float | None) -> Life:
+    control = math.fsum(books.control for books in stream.energy.values())
+    spent = control + math.fsum(books.data for books in stream.energy.values())
+    return Life(
+        lived=stream.lived,
+        share_of_bound=stream.complete / bound if bound else None,
+        delivered=stream.delivered,
+        deliverable=stream.deliverable,
+        trees=stream.trees,
+        control_bytes=result.messages.bytes,
+        control_share=control / spent if spent else None,
+        rebuild_every=result.scenario.rebuild_every,
+    )
+
+
+def _stream_notes(world: World, mix: SolveResult | InputError | None) -> list[str]:
+    if isinstance(mix, InputError):
+        return [f"No bound from the oracle: {mix}"]
+    if world.stream and world.mobility:
+        return ["No many-tree bound holds under motion."]
+    if mix and world.duration:
+        return ["--until sets how long a protocol's stream lasts, so that says little of lifetime."]
+    return []

@@ -32,7 +32,7 @@ class StreamRun(TreeRun):
             raise InputError(
                 f"--stream needs a tree to flow on, but {agent.__name__} does not extend TreeAgent"
             )
-        super().__init__(_with_batteries(scenario), agent)
+        super().__init__(with_batteries(scenario), agent)
         self.task = StreamTask(self.scenario)
 
     @staticmethod
@@ -118,7 +118,7 @@ class StreamRun(TreeRun):
         return notes
 
 
-def _with_batteries(scenario: Scenario) -> Scenario:
+def with_batteries(scenario: Scenario) -> Scenario:
     """The default battery means nothing beside powers that were scaled to a layout."""
     if not scenario.batteries_assumed:
         return scenario

@@ -68,7 +68,7 @@ class _Readings:
         """The share of the destination-seconds between each two times that were served."""
         times, parts = np.array([*self._served, (edges[-1], 0.0)]).T
         enjoyed = np.concatenate([[0.0], np.cumsum(parts[:-1] * np.diff(times))])
-        return np.diff(np.interp(edges, times, enjoyed)) / np.diff(edges)
+        return np.asarray(np.diff(np.interp(edges, times, enjoyed)) / np.diff(edges))
 
 
 def plot_batteries(
@@ -101,7 +101,7 @@ def plot_batteries(
         _draw_service(lower, stream.lived, stream.started, readings)
         right = max([stream.lived, *(_draw_limits(upper, limits, stream.lived) if limits else ())])
         upper.set_xlim(0, 1.02 * right)
-        upper.set_title(_title(result.protocol, stream), loc="left")
+        upper.set_title(_title(result, stream), loc="left")
         figure.legend(loc="outside lower center", ncols=3, columnspacing=1.2, handlelength=1.8)
     return figure
 
@@ -158,6 +158,7 @@ def _draw_limits(axes: Axes, limits: Limits, lived: float) -> list[float]:
     return [seconds for _, seconds, _ in drawn if seconds <= _FARTHEST_LIMIT * lived]
 
 
-def _title(protocol: str, stream: Stream) -> str:
-    lived, trees = f"lived {stream.lived:.4g} s", counted(stream.trees, "tree")
-    return f"{label(protocol)}: {lived} on {trees}, and delivered {share(stream.delivered)}"
+def _title(result: RunResult, stream: Stream) -> str:
+    verb = "lived" if result.scenario.duration is None else "ran for"
+    lived, trees = f"{verb} {stream.lived:.4g} s", counted(stream.trees, "tree")
+    return f"{label(result.protocol)}: {lived} on {trees}, and delivered {share(stream.delivered)}"
