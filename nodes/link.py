@@ -47,7 +47,10 @@ class Link:
         started_late: Whether it has heard a node that was up well before this one.
         quickest_round_trip: The least time that it has seen an acknowledgement take, or None if
             there are none, since nodes cannot die.
+        access_time: On a physical channel, how long a frame may wait for its turn on the air.
     """
+
+    access_time = 0.0
 
     def __init__(self, port: Port, upcalls: Upcalls, rediscovers: bool) -> None:
         self._port, self._upcalls = port, upcalls
@@ -120,6 +123,15 @@ class Link:
         for beam, _ in self._aim(ids):
             self.transmit(beam, message)
 
+    def show_presence(self, hello: Upkeep) -> None:
+        """Sweep the circle once, so that those who have come into reach learn of this node."""
+        for beam in self._port.profile.radio.sweep():
+            self.transmit(beam, hello)
+
+    def backlog(self) -> float:
+        """On a physical channel, the seconds until all that was sent so far is on the air."""
+        return 0.0
+
     def watch(self, ids: Collection[str]) -> None:
         """Find out if any of `ids` dies while it is still in that live collection."""
 
@@ -128,6 +140,10 @@ class Link:
 
     async def calibrated(self, cover: Cover, lasting: float) -> Cover:
         """The cover with beams that really reach its members, for `lasting` seconds to come."""
+        return cover
+
+    def planned(self, cover: Cover) -> Cover:
+        """The cover as it was before calibration by strength, to compare with others like it."""
         return cover
 
     def begin_attempt(self) -> None:

@@ -3,11 +3,11 @@
 from collections.abc import Collection, Iterable, Iterator
 from typing import ClassVar
 
-from nodes.antenna.cover import Cover
+from nodes.antenna.cover import Cover, lobe_over
 from nodes.antenna.radio import FULL_CIRCLE, Beam, angle_between
 from nodes.calibration import Calibrate
 from nodes.link import Aim, Upcalls
-from nodes.link_messages import Ack, Probe
+from nodes.link_messages import Ack, Probe, Upkeep
 from nodes.messages import Frame, Message
 from nodes.physical.calibration import calibrate
 from nodes.physical.table import SignalTable
@@ -44,11 +44,30 @@ class PhysicalLink(ReliableLink):
         assert port.settings.signal
         self._signal = port.settings.signal
         self.table = SignalTable(port, self._signal)
-        self._levels: dict[str, list[float]] = {}
+        self._levels: dict[Beam | None, dict[str, list[float]]] = {}
+        self.access_time = port.settings.contention * port.settings.slot
 
     def transmit(self, beam: Beam, message: Message) -> None:
-        """The frame has no header, and goes straight to the medium access control."""
-        self._port.transmit(beam, Frame(self._id, None, message))
+        """The frame has no header, and goes straight to the medium access control. Upkeep is the
+        exception, since whoever hears it has to find the sender in its table."""
+        if isinstance(message, Upkeep):
+            super().transmit(beam, message)
+        else:
+            self._port.transmit(beam, Frame(self._id, None, message))
+
+    def show_presence(self, hello: Upkeep) -> None:
+        """Only a beacon that names its beam tells the hearer whether the link is usable."""
+        for beam in self._turned_sweep(self._port.random().random()):
+            self._emit(beam, self._sounding(beam))
+
+    def backlog(self) -> float:
+        return max(0.0, self._air_free - self._port.now())
+
+    def planned(self, cover: Cover) -> Cover:
+        if self._settings.top_speed:
+            return cover
+        lobes = [lobe_over(cover.radio, lobe.members) or lobe for lobe in cover.lobes]
+        return Cover(cover.radio, tuple(lobes))
 
     async def calibrated(self, cover: Cover, lasting: float) -> Cover:
         if self._settings.top_speed:  # A beam has to hold where the children will be.
@@ -79,16 +98,25 @@ class PhysicalLink(ReliableLink):
         Its beams come in a random order, or all who stand to one side of a node would point at it
         at the same time.
         """
-        radio, sweeps = self._port.profile.radio, self._settings.sweeps
-        beams, times = radio.sweep(), super()._beacon_times()
+        sweeps, times = self._settings.sweeps, super()._beacon_times()
         for sweep in range(sweeps):
-            turn = 0.0 if radio.sectors else FULL_CIRCLE / len(beams) * sweep / sweeps
-            for beam in self._port.random().sample(beams, len(beams)):
-                yield next(times)[0], radio.beam(beam.direction + turn, beam.width, beam.range)
+            for beam in self._turned_sweep(sweep / sweeps):
+                yield next(times)[0], beam
+
+    def _turned_sweep(self, share: float) -> Iterator[Beam]:
+        """The beams of one sweep, turned by this share of the angle between two of them."""
+        radio = self._port.profile.radio
+        beams = radio.sweep()
+        turn = 0.0 if radio.sectors else FULL_CIRCLE / len(beams) * share
+        for beam in self._port.random().sample(beams, len(beams)):
+            yield radio.beam(beam.direction + turn, beam.width, beam.range)
 
     def _send_beacon(self, beam: Beam, beacon: Message) -> None:
+        self._port.transmit(beam, self._sounding(beam))
+
+    def _sounding(self, beam: Beam) -> Frame:
         sounding = Sounding(beam.direction, beam.width, beam.range)
-        self._port.transmit(beam, Frame(self._id, None, sounding, 0, self._header()))
+        return Frame(self._id, None, sounding, 0, self._header())
 
     # Control frames
 
@@ -114,17 +142,20 @@ class PhysicalLink(ReliableLink):
         return Level(ack.sequence, ack.boot, ack.refused, self.strengths[frame.sender])
 
     def _acknowledged(self, sender: str, ack: Ack) -> None:
-        if type(ack) is Level and ack.sequence in self._pending:
-            self._levels.setdefault(sender, []).append(ack.strength)
+        if type(ack) is Level and (pending := self._pending.get(ack.sequence)):
+            self._levels.get(pending.beam, {}).setdefault(sender, []).append(ack.strength)
         super()._acknowledged(sender, ack)
 
     async def _measured(self, ids: list[str], beam: Beam) -> dict[str, float]:
-        levels = self._levels
-        levels.clear()
-        for _ in range(self._signal.probes):
-            await self.unanswered(Calibrate(), ids, beam)
-            if len(levels) < len(ids):
-                break
+        levels = self._levels[beam] = {}
+        try:
+            for _ in range(self._signal.probes):
+                await self.unanswered(Calibrate(), ids, beam)
+                if not all(id in levels for id in ids):
+                    break
+        finally:
+            if self._levels.get(beam) is levels:
+                del self._levels[beam]
         return {id: mean_level(levels[id]) for id in ids if id in levels}
 
     async def _predicted(self, ids: list[str], beam: Beam) -> dict[str, float]:

@@ -111,12 +111,12 @@ class Sustain(Follower, StrictMBLM):
         if not self.is_source:
             return False
         least = min(map(self.radio.link_power, self._link.table.nearest_first()), default=0.0)
-        return self._downstream.power <= least * (1 + _LEAST_GAIN)
+        return self._planned.power <= least * (1 + _LEAST_GAIN)
 
     # Shedding load
 
     async def _shed(self) -> None:
-        children, worth = self._downstream.ids, self._price * self._downstream.power
+        children, worth = self._downstream.ids, self._price * self._planned.power
         self._quotes = {}
         self._link.post(children, Tender(worth))
         await asyncio.sleep(3 * self._exchange)
@@ -130,7 +130,7 @@ class Sustain(Follower, StrictMBLM):
 
     def _best_to_shed(self, quotes: dict[str, float]) -> tuple[float, tuple[str, ...]]:
         """The children whose going saves most beyond what others charge for them, and that gain."""
-        cover, own_price = self._downstream, self._price
+        cover, own_price = self._planned, self._price
         far = [n.id for n in sorted(cover.members, key=lambda n: -n.distance) if n.id in quotes]
         options = [tuple(far[:count]) for count in range(_MOST_WEIGHED + 1, len(far) + 1)]
         for count in range(1, _MOST_WEIGHED + 1):

@@ -33,7 +33,8 @@ class Follower(Repairer):
         self._tick = self._step = 0.0
         if speed:
             crossing = self.radio.reach(self.radio.narrowest) / speed
-            self._tick = max(crossing / _TICKS_TO_CROSS, 4 * self.settings.hop_time)
+            hop = self.settings.hop_time + self._link.access_time
+            self._tick = max(crossing / _TICKS_TO_CROSS, 4 * hop)
             self._step, self._longest_wait = (
                 speed * self._tick,
                 max(self._tick, 20 * self._exchange),
@@ -66,8 +67,7 @@ class Follower(Repairer):
                 self._aim(may_release=ticks % _RELEASE_TICKS == 0)
 
     def _sweep(self) -> None:
-        for beam in self.radio.sweep():
-            self.transmit(beam, Hello())
+        self._link.show_presence(Hello())
         table, longest = self._link.table, 3.5 * _SWEEP_TICKS * self._tick
         table.forget([id for id in table.by_id if table.silence(id) > longest])
         self._drop([id for id in self._downstream.ids if table.silence(id) > longest])

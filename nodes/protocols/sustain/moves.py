@@ -40,9 +40,11 @@ class Mover(TreeAgent):
         self._bids: dict[str, Bid] = {}
         self._ticket = 0
         self._verdict: asyncio.Future[bool] | None = None
+        self._calibration: asyncio.Task[None] | None = None
         self._shopping = asyncio.Lock()
         # The time for a question and its answer, with room for the repeats that losses call for.
         self._exchange = 2.2 * self.settings.hop_time * self.settings.sweeps
+        self._exchange += 4 * self._link.access_time
 
     def stream_sensed(self, flowing: bool) -> None:
         self._flowing = flowing
@@ -52,6 +54,24 @@ class Mover(TreeAgent):
     @property
     def _price(self) -> float:
         return price(self._port.profile, self._port.battery())
+
+    @property
+    def _planned(self) -> Cover:
+        """The beams that carry the stream, on the same terms as those that `_beams_over` gives."""
+        return self._link.planned(self._downstream)
+
+    def _switch_to(self, cover: Cover) -> None:
+        """Carry the stream under these beams, and where signals have a strength, calibrate them."""
+        self._carry(self._upstream, cover)
+        if self._calibration:
+            self._calibration.cancel()
+        if self.settings.signal and not self.settings.top_speed:
+            self._calibration = self.spawn(self._calibrate(cover))
+
+    async def _calibrate(self, cover: Cover) -> None:
+        calibrated = await self._link.calibrated(cover, 0.0)
+        if self._downstream == cover:
+            self._carry(self._upstream, calibrated)
 
     def _beams_over(self, children: Iterable[str]) -> tuple[Cover, list[str]] | None:
         """Beams for these children, and those of them that the beams may soon lose."""
@@ -63,20 +83,21 @@ class Mover(TreeAgent):
         if found is None:
             return None
         cover, exposed = found
-        return Bid(bool(exposed), self._price * (cover.power - self._downstream.power)), cover
+        return Bid(bool(exposed), self._price * (cover.power - self._planned.power)), cover
 
     def _bid_for(self, child: str) -> Bid | None:
         """A quick estimate by BRA, which is never too low."""
-        cover = reassign(self._downstream, *self._link.table.look_up([child]))
-        if cover and child not in self._downstream.ids:
-            return Bid(False, self._price * (cover.power - self._downstream.power))
+        before = self._planned
+        cover = reassign(before, *self._link.table.look_up([child]))
+        if cover and child not in before.ids:
+            return Bid(False, self._price * (cover.power - before.power))
         return offer[0] if (offer := self._offer_for(child)) else None
 
     def _drop(self, children: Collection[str]) -> None:
         kept = [id for id in self._downstream.ids if id not in children]
         if len(kept) < len(self._downstream.ids):
             found = self._beams_over(kept)
-            self._carry(self._upstream, found[0] if found else self._downstream.keeping(kept))
+            self._switch_to(found[0] if found else self._downstream.keeping(kept))
 
     @on(Leave)
     def _left(self, message: Leave, sender: str) -> None:
@@ -92,7 +113,7 @@ class Mover(TreeAgent):
                 self.transmit(beam, seek)
         else:
             self._link.hail(ids, seek)
-        await asyncio.sleep(self._exchange)
+        await asyncio.sleep(self._link.backlog() + self._exchange)
         return sorted((bid, id) for id, bid in self._bids.items())
 
     async def _move(self, bids: list[tuple[Bid, str]], limit: float | None = None) -> bool:
@@ -145,7 +166,7 @@ class Mover(TreeAgent):
         offer = self._offer_for(child)
         if not offer or (limit is not None and offer[0].cost >= limit):
             return False
-        self._carry(self._upstream, offer[1])
+        self._switch_to(offer[1])
         return True
 
     @on(Vouched)
@@ -174,6 +195,8 @@ class Mover(TreeAgent):
     async def _forward(self, data: Data) -> Receipt:
         """A new tree overrides any move, and none passes here until this branch has switched."""
         self._switching, self._ancestors = self._attempts, ()
+        if self._calibration:
+            self._calibration.cancel()
         if self._verdict and not self._verdict.done():
             self._verdict.set_result(False)
         receipt = await super()._forward(data)

@@ -26,6 +26,8 @@ _HOLD_TIME = 30
 _HELP_TIME = 150
 _FIRST_TREE_TIME = 2.0
 """The seconds after which a destination that nobody has invited looks for the stream itself."""
+_FIRST_TREE_TURNS = 1000
+"""Where frames wait for their turn on the air, it adds so many of those waits."""
 _BACKOFF = 0.25
 """A node that finds nobody waits for this share of the time that it has been without the stream."""
 
@@ -38,6 +40,7 @@ class Repairer(Mover):
         self._held_at = self._helps_until = -math.inf
         self._helped: str | None = None
         self._longest_wait, self._help_time = math.inf, _HELP_TIME * self._exchange
+        self._patience = _FIRST_TREE_TIME + _FIRST_TREE_TURNS * self._link.access_time
 
     async def discover(self) -> None:
         await super().discover()
@@ -77,7 +80,7 @@ class Repairer(Mover):
         await self._wait_for_others()
         while self._needs_stream and not self._flowing:
             is_joining = self._parent is not None and self._linked_in != self._attempts
-            if self._upstream or not is_joining or self.now > since + 10 * _FIRST_TREE_TIME:
+            if self._upstream or not is_joining or self.now > since + 10 * self._patience:
                 if await self._find_parent(repair=True):
                     await asyncio.sleep(2 * self._exchange)  # For the stream to arrive.
                     continue
@@ -92,7 +95,7 @@ class Repairer(Mover):
         since = self.now
         if self._upstream is None:
             if self.now >= self._helps_until and not (self._link.started_late or self._linked_in):
-                await asyncio.sleep(_FIRST_TREE_TIME)
+                await asyncio.sleep(self._patience)
             return
         pause = self._exchange * (1 if self._linked_in == self._attempts else _SWITCH_TIME)
         await asyncio.sleep(pause)
