@@ -14,6 +14,12 @@ from nodes.randomness import derive
 
 Keys = NDArray[np.uint64]
 
+_MIXER = (
+    (np.uint64(30), np.uint64(0xBF58476D1CE4E5B9)),
+    (np.uint64(27), np.uint64(0x94D049BB133111EB)),
+)
+_UNUSED_BITS = np.uint64(11)
+
 
 def node_keys(seed: int, purpose: str, ids: Iterable[str]) -> Keys:
     """A random key for each node, for `pair_uniform`."""
@@ -23,9 +29,10 @@ def node_keys(seed: int, purpose: str, ids: Iterable[str]) -> Keys:
 def pair_uniform(one: Keys, other: Keys) -> Floats:
     """A number from 0 to below 1 for each pair of keys, in either order: the SplitMix64 mixer."""
     bits = one + other
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    uniform: Floats = (bits >> np.uint64(11)) / 2**53
+    for shift, factor in _MIXER:
+        bits ^= bits >> shift
+        bits *= factor
+    uniform: Floats = (bits >> _UNUSED_BITS) / 2.0**53
     return uniform
 
 
@@ -38,8 +45,6 @@ class Shadowing:
 
     def gains(self, sender: int, receivers: Indices) -> Floats:
         """Between one node and some others, all given by their places in `ids`."""
-        if not self.deviation:
-            return np.zeros(len(receivers))
         from scipy.special import ndtri
 
         uniform = pair_uniform(self._keys[sender : sender + 1], self._keys[receivers])

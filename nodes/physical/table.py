@@ -74,7 +74,6 @@ class SignalTable(NeighbourTable):
         """Record a beacon."""
         other, signal = self._other(id), self.signal
         gain = strength - self.falloff.level(beam.range)
-        other.is_stale = True
         if not signal.has_positions:
             if self._moves and not other.beacons:
                 other.sightings.clear()
@@ -93,6 +92,7 @@ class SignalTable(NeighbourTable):
                 gain += signal.off_axis(min(offset, beam.width / 2), beam.width)
                 other.luck.append(gain + self.falloff.level(max(distance, _NEAREST)))
                 other.mean_luck = mean_level(other.luck)
+        other.is_stale = True
         other.beacons += 1
         other.reach = max(other.reach, beam.range)
 

@@ -8,6 +8,7 @@ import pytest
 from scipy import stats
 
 from emulator.errors import InputError
+from emulator.network.vicinity import Vicinity
 from emulator.radio.antennas import ANTENNAS, Pattern, make_antenna
 from emulator.radio.antennas.measured import Measured
 from emulator.radio.fading import make_fading
@@ -161,3 +162,12 @@ def test_the_error_curve_loses_one_short_frame_in_100_at_the_sensitivity():
 def test_a_bad_choice_of_model_says_what_is_wrong(make, text, says):
     with pytest.raises(InputError, match=says):
         make(text)
+
+
+@pytest.mark.parametrize(("offset", "radius"), [(0, 0.7), (-5, 3), (1e9, 1e-9), (0, math.inf)])
+def test_the_vicinity_holds_every_node_within_the_radius(offset, radius):
+    points = offset + np.random.default_rng(1).uniform(0, 10, (150, 2)).round(0 if offset else 3)
+    vicinity = Vicinity(points)
+    for own, here in enumerate(points):
+        near = [i for i, p in enumerate(points) if i != own and math.dist(here, p) <= radius]
+        assert vicinity.around(own, radius, 0.0).who.tolist() == near

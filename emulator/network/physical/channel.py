@@ -5,10 +5,10 @@ before the frame reaches the sender's queue, and the rest after it is decoded. S
 node does affects another within a millisecond, which a run over MQTT relies on.
 """
 
-import math
 from collections import deque
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
+from math import exp
 from random import Random
 from typing import NamedTuple
 
@@ -21,7 +21,7 @@ from emulator.network.events import DropCause
 from emulator.network.latency import SHORTEST_DELAY, link_delays, link_keys
 from emulator.network.physical.access import Access, Aloha, Csma, Slotted
 from emulator.network.physical.air import Air, EmptyAir, SharedAir, Wave, powers
-from emulator.network.physical.signals import AT_SENSITIVITY, Signals
+from emulator.network.physical.signals import AT_SENSITIVITY, Paths, Signals
 from emulator.network.places import Places
 from emulator.network.station import Flight, Path, Station, Transmission
 from emulator.radio.units import Floats, Indices, Mask, decibels
@@ -30,7 +30,7 @@ from nodes.antenna.radio import Beam
 from nodes.randomness import derive, stream
 
 _KEPT = 1024
-"""For how many beams the footprint is kept."""
+"""For how many beams the footprint is kept, and for how many senders the links."""
 
 
 class _Footprint(NamedTuple):
@@ -81,6 +81,7 @@ class PhysicalChannel:
         self._keys = link_keys(seed, scenario.by_id)
         self._moves = bool(scenario.world.mobility)
         self._locate = lru_cache(0 if self._moves else _KEPT)(self._footprint)
+        self._links_of = lru_cache(0 if self._moves else _KEPT)(self._links)
         bitrate = scenario.world.bitrate
         shared = SharedAir(model.reception, bitrate, len(stations))
         self._empty = EmptyAir(model.reception, bitrate)
@@ -122,7 +123,7 @@ class PhysicalChannel:
     def land(self, radio: "_Radio", passage: _Passage) -> None:
         """Hand the frame to those that decoded it, and count the drops of the others."""
         flight, wave, at, strength, near = passage
-        draw, alone = radio.random.random, None
+        stations, draw, alone = self._stations, radio.random.random, None
         paths: list[Path] = []
         flight.strengths = {}
         columns = (
@@ -134,8 +135,8 @@ class PhysicalChannel:
         )
         rows = zip(*[column.tolist() for column in columns], strict=True)
         for i, (node, hazard, level, is_due, delay) in enumerate(rows):
-            station, luck = self._stations[node], draw()
-            if luck < math.exp(-hazard):
+            station, luck = stations[node], draw()
+            if luck < exp(-hazard):
                 if at.ratio is None or draw() < at.ratio[near[i]]:
                     paths.append((0.0, delay, station))
                     flight.strengths[station.id] = level
@@ -144,7 +145,7 @@ class PhysicalChannel:
             elif level >= AT_SENSITIVITY or is_due:
                 alone = alone or self._empty.end(wave).tolist()
                 cause: DropCause
-                if luck < math.exp(-alone[i]):
+                if luck < exp(-alone[i]):
                     cause = "half-duplex" if self.air.was_deaf(node, wave) else "collision"
                 elif level >= AT_SENSITIVITY:
                     cause = "noise"
@@ -154,14 +155,17 @@ class PhysicalChannel:
         self._delivery.deliver(radio.station, flight, paths)
 
     def _footprint(self, sender: int, beam: Beam, time: float) -> _Footprint:
-        paths = self._signals.paths(sender, time)
-        mean = self._signals.strengths(sender, beam, paths)
-        is_due = (mean >= AT_SENSITIVITY) | self._signals.covered(beam, paths)
+        paths, delay = self._links_of(sender, time)
+        mean, is_due = self._signals.arrival(sender, beam, paths)
+        is_due |= mean >= AT_SENSITIVITY
         (kept,) = (is_due | (mean >= self._model.floor)).nonzero()
-        who = paths.who[kept]
-        delay = link_delays(self._keys[sender : sender + 1], self._keys[who]) - SHORTEST_DELAY
         ratio = None if paths.ratio is None else paths.ratio[kept]
-        return _Footprint(who, mean[kept], is_due[kept], delay, ratio)
+        return _Footprint(paths.who[kept], mean[kept], is_due[kept], delay[kept], ratio)
+
+    def _links(self, sender: int, time: float) -> tuple[Paths, Floats]:
+        paths = self._signals.paths(sender, time)
+        delay = link_delays(self._keys[sender : sender + 1], self._keys[paths.who])
+        return paths, delay - SHORTEST_DELAY
 
 
 class _Radio:

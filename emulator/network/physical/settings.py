@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from emulator.network.fragments import CONTROL_FRAME, frame_sizes
 from emulator.network.physical.access import Csma
 from emulator.network.physical.model import USABLE_RATIO, ChannelModel
+from emulator.radio.antennas import make_antenna
 from emulator.radio.pattern import Pattern
 from emulator.radio.propagation import POWER_LAW, make_propagation
 from emulator.scenario.model import Scenario
@@ -42,12 +43,13 @@ def for_physical(settings: LinkSettings, scenario: Scenario) -> LinkSettings:
         sweeps = _SWEEPS_IN_MOTION + bool(model.fading)
     sweeps = max(sweeps, settings.sweeps)
     narrowest = min(node.radio.narrowest for node in scenario.nodes)
+    main_lobe = make_antenna(world.antenna or "sector")
     signal = SignalSettings(
         fade_margin=model.fade_margin,
         falloff=None
         if world.propagation in (None, POWER_LAW)
         else make_propagation(world.propagation, alpha=2.0).falloff,
-        edge_loss=-float(model.antenna.gain([-narrowest / 2, narrowest / 2], narrowest).min()),
+        edge_loss=-float(main_lobe.gain([-narrowest / 2, narrowest / 2], narrowest).min()),
         byte_time=world.airtime(1),
         slot=model.slot,
         measures=bool(

@@ -38,6 +38,7 @@ class Paths(NamedTuple):
 
     Attributes:
         loss: In dB, with the shadowing.
+        has_twins: Whether any of them stands at the sender's own position.
         ratio: The share of frames that a measured link delivers, where that is what was measured.
     """
 
@@ -45,6 +46,7 @@ class Paths(NamedTuple):
     distance: Floats
     bearing: Floats
     loss: Floats
+    has_twins: bool
     ratio: Floats | None = None
 
 
@@ -64,6 +66,7 @@ class Signals:
         self._radios, self._around = [node.radio for node in scenario.nodes], around
         self._shadowing = Shadowing(world.shadowing, seed, list(self.index))
         self._law = cache(lambda alpha: make_propagation(world.propagation, alpha))
+        self._level = lru_cache(_KEPT)(self._loss_at)
         self._moves = bool(world.mobility)
         self._still = lru_cache(_KEPT)(self._paths)
         self._sensitivity = world.sensitivity
@@ -78,53 +81,59 @@ class Signals:
         """To all nodes at which some beam of the sender could matter."""
         return self._paths(sender, time) if self._moves else self._still(sender, 0.0)
 
-    def strengths(self, sender: int, beam: Beam, paths: Paths) -> Floats:
-        """Of a beam at the end of each path, without fading."""
-        gain = self.model.antenna.gain(paths.bearing - beam.direction, beam.width)
-        gain[paths.distance == 0] = 0.0
-        return self._arriving(sender, beam.range, gain, paths)
-
-    def covered(self, beam: Beam, paths: Paths) -> Mask:
-        """Whether the ideal channel would have brought the beam along each path."""
-        offset = np.abs((paths.bearing - beam.direction + 180) % FULL_CIRCLE - 180)
-        near = paths.distance <= beam.range * RANGE_TOLERANCE
-        inside: Mask = near & (offset <= beam.width / 2 + ANGLE_TOLERANCE)
-        return inside
+    def arrival(self, sender: int, beam: Beam, paths: Paths) -> tuple[Floats, Mask]:
+        """At the end of each path: a beam's strength without fading, and whether the ideal channel
+        would have brought it there."""
+        inside = paths.distance <= beam.range * RANGE_TOLERANCE
+        if beam.width >= FULL_CIRCLE:
+            return self._arriving(sender, beam.range, 0.0, paths), inside
+        offset = (paths.bearing - beam.direction + 180.0) % FULL_CIRCLE - 180.0
+        inside &= np.abs(offset) <= beam.width / 2 + ANGLE_TOLERANCE
+        gain = self.model.antenna.shape(offset, beam.width)
+        if paths.has_twins:
+            gain[paths.distance == 0] = 0.0
+        return self._arriving(sender, beam.range, gain, paths), inside
 
     def reached(self, sender: int, beams: Sequence[Beam], time: float) -> dict[int, float]:
         """The nodes that get one of the beams at or above the sensitivity, and how strongly."""
         if not beams:
             return {}
         paths = self.paths(sender, time)
-        best = np.max([self.strengths(sender, beam, paths) for beam in beams], axis=0)
-        return _at_least(0.0, paths, best)
+        return _at_least(0.0, paths, self._best_of(sender, beams, paths))
 
     def linked(self, sender: int, time: float, margin: float = 0.0) -> dict[int, float]:
         """The same for the best beam that the sender has for each node, if it has this margin."""
         radio, paths = self._radios[sender], self.paths(sender, time)
         if radio.sectors:
-            best = np.max([self.strengths(sender, beam, paths) for beam in radio.sweep()], axis=0)
+            best = self._best_of(sender, radio.sweep(), paths)
         else:
-            longest = radio.reach(radio.narrowest)
-            best = self._arriving(sender, longest, np.zeros(len(paths.who)), paths)
+            best = self._arriving(sender, radio.reach(radio.narrowest), 0.0, paths)
         return _at_least(margin, paths, best)
 
-    def _arriving(self, sender: int, range: float, gain: Floats, paths: Paths) -> Floats:
-        level = self._propagation(sender).loss(max(range, _NEAREST))
-        return np.where(paths.loss > SILENCE, level - paths.loss + gain, _TOUCHING)
+    def _best_of(self, sender: int, beams: Sequence[Beam], paths: Paths) -> Floats:
+        best: Floats = np.max([self.arrival(sender, beam, paths)[0] for beam in beams], axis=0)
+        return best
 
-    def _propagation(self, sender: int) -> Propagation:
-        return self._law(self._radios[sender].alpha)
+    def _arriving(self, sender: int, range: float, gain: Floats | float, paths: Paths) -> Floats:
+        strength = self._level(self._radios[sender].alpha, range) - paths.loss + gain
+        return np.where(paths.loss > SILENCE, strength, _TOUCHING) if paths.has_twins else strength
+
+    def _loss_at(self, alpha: float, range: float) -> float:
+        return float(self._law(alpha).loss(max(range, _NEAREST)))
 
     def _paths(self, sender: int, time: float) -> Paths:
-        radio, law = self._radios[sender], self._propagation(sender)
-        longest = radio.reach(radio.narrowest)
+        radio = self._radios[sender]
+        law, longest = self._law(radio.alpha), radio.reach(radio.narrowest)
         if self.model.table:
             return self._from_table(sender, longest, law)
         depth = max(-self.model.floor, _LUCKIEST * self._shadowing.deviation)
         who, distance, bearing = self._around(sender, law.falloff.stretch(longest, depth), time)
-        loss = law.loss(np.maximum(distance, _NEAREST)) - self._shadowing.gains(sender, who)
-        return Paths(who, distance, bearing, np.where(distance > 0, loss, SILENCE))
+        loss = law.loss(np.maximum(distance, _NEAREST))
+        if self._shadowing.deviation:
+            loss -= self._shadowing.gains(sender, who)
+        if has_twins := np.count_nonzero(distance) < len(distance):
+            loss[distance == 0] = SILENCE
+        return Paths(who, distance, bearing, loss, has_twins)
 
     def _from_table(self, sender: int, longest: float, law: Propagation) -> Paths:
         """A ratio says nothing of power, so such a link needs a beam as long as the link is, or
@@ -135,11 +144,13 @@ class Signals:
         who, distance, bearing = who[listed], distance[listed], bearing[listed]
         values = np.array([measured[other] for other in who.tolist()])
         assert self.model.table and self._sensitivity is not None
+        has_twins = not distance.all()
         if self.model.table.kind == "dbm":
-            return Paths(who, distance, bearing, law.loss(longest) - values + self._sensitivity)
+            loss = law.loss(longest) - values + self._sensitivity
+            return Paths(who, distance, bearing, loss, has_twins)
         farthest = law.falloff.stretch(longest, -self.model.fade_margin)
         loss = law.loss(np.clip(distance, farthest / 100, farthest))
-        return Paths(who, distance, bearing, loss, values)
+        return Paths(who, distance, bearing, loss, has_twins, values)
 
 
 def _at_least(margin: float, paths: Paths, strengths: Floats) -> dict[int, float]:
