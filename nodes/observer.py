@@ -108,7 +108,8 @@ class Observer:
     def graph(self) -> Any:
         """A `networkx.Graph` of all nodes, crashed ones too, and the true two-way links.
 
-        Nodes have `x`, `y` and `energy`, and links have `distance`.
+        Nodes have `x`, `y` and `energy`, and links have `distance`. On the physical channel, the
+        links are the usable ones: those that have the fade margin both ways.
         """
         return self._sight.graph()
 

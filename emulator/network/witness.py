@@ -160,13 +160,17 @@ class _Sight:
     def graph(self) -> Any:
         import networkx
 
-        scenario = self._scenario
-        time = self.now if scenario.world.mobility else 0.0
+        scenario, world, links = self._scenario, self._scenario.world, None
+        time = self.now if world.mobility else 0.0
         if not self._graph or self._graph[0] != time:
-            if scenario.world.mobility:
-                nodes = nodes_at(scenario.nodes, scenario.world, self._seed, time)
+            if world.mobility:
+                nodes = nodes_at(scenario.nodes, world, self._seed, time)
                 scenario = replace(scenario, nodes=nodes, world=World())
-            self._graph = time, networkx.freeze(as_networkx(scenario))
+            if world.is_physical:
+                from emulator.network.physical.survey import Survey
+
+                links = Survey(scenario, world, self._seed).usable
+            self._graph = time, networkx.freeze(as_networkx(scenario, links))
         return self._graph[1]
 
 

@@ -46,14 +46,14 @@ def two_way(graph: Graph) -> Graph:
     return {id: [node for node in nodes if id in ends[node.id]] for id, nodes in graph.items()}
 
 
-def as_networkx(scenario: Scenario) -> Any:
-    """A `networkx.Graph` of the two-way links, with their `distance`."""
+def as_networkx(scenario: Scenario, links: Graph | None = None) -> Any:
+    """A `networkx.Graph` of these links or else the two-way ones, with their `distance`."""
     import networkx
 
     graph = networkx.Graph()
     for node in scenario.nodes:
         graph.add_node(node.id, x=float(node.x), y=float(node.y), energy=float(node.energy))
-    for id, near in two_way(build_graph(scenario)).items():
+    for id, near in (links or two_way(build_graph(scenario))).items():
         graph.add_edges_from((id, other.id, {"distance": other.distance}) for other in near)
     return graph
 

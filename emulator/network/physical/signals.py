@@ -131,7 +131,7 @@ class Signals:
         loss = law.loss(np.maximum(distance, _NEAREST))
         if self._shadowing.deviation:
             loss -= self._shadowing.gains(sender, who)
-        if has_twins := np.count_nonzero(distance) < len(distance):
+        if has_twins := not distance.all():
             loss[distance == 0] = SILENCE
         return Paths(who, distance, bearing, loss, has_twins)
 

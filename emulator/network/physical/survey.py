@@ -12,16 +12,16 @@ from emulator.network.vicinity import Vicinity
 from emulator.result import ChannelFigures, Tree, finite
 from emulator.scenario.geometry import positions
 from emulator.scenario.graph import Graph, build_graph, two_way
-from emulator.scenario.model import Scenario
+from emulator.scenario.model import Node, Scenario
 from emulator.scenario.world import World
-from nodes.antenna.radio import Beam, Neighbour
+from nodes.antenna.radio import Beam, Neighbour, polar
 
 
 class Survey:
     """Of the nodes where they stand in `scene`, on the channel of `world`."""
 
     def __init__(self, scene: Scenario, world: World, seed: int) -> None:
-        self._scene = scene
+        self._scene, self._localises = scene, world.localise
         still = replace(scene, world=replace(world, mobility=None))
         self._signals = Signals(still, seed, Vicinity(positions(scene.nodes)).around)
 
@@ -31,15 +31,15 @@ class Survey:
 
     @cached_property
     def usable(self) -> Graph:
-        """The links that nodes should use: those with the fade margin both ways. Unless links were
-        measured, they must also be in reach by distance."""
+        """The links that nodes should use: those with the fade margin both ways. Where nodes go
+        by their coordinates and not by measurements alone, they must also be in reach."""
         signals, nodes = self._signals, self._scene.nodes
         margin = signals.model.fade_margin
         graph = {
-            node.id: [Neighbour(nodes[i].id, 0.0, 0.0) for i in signals.linked(own, 0.0, margin)]
+            node.id: [_seen_from(node, nodes[i]) for i in signals.linked(own, 0.0, margin)]
             for own, node in enumerate(nodes)
         }
-        if not signals.model.table:
+        if not (signals.model.table or self._localises):
             for id, near in build_graph(self._scene).items():
                 strong = {node.id for node in graph[id]}
                 graph[id] = [node for node in near if node.id in strong]
@@ -85,3 +85,7 @@ class Survey:
     def _radiated(self, id: str, beam: Beam) -> float:
         spread = self._signals.model.antenna.spread(beam.width)
         return self._scene.by_id[id].radio.power(beam.range, spread)
+
+
+def _seen_from(node: Node, other: Node) -> Neighbour:
+    return Neighbour(other.id, *polar(other.x - node.x, other.y - node.y), other.energy)
