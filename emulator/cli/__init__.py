@@ -5,6 +5,7 @@ Command modules import the library inside their functions, so that `--help` load
 
 import io
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -22,33 +23,32 @@ from emulator.cli import (
     solve,
     study,
 )
-from emulator.cli.names import ListingCommand
+from emulator.cli.help import Command, Commands
 from emulator.errors import InputError, ProtocolError
 from emulator.version import VERSION
 
 app = typer.Typer(
-    add_completion=False,
+    cls=Commands,
     no_args_is_help=True,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 
-_add = app.command(cls=ListingCommand)
-_add(run.run)
-_add(solve.solve)
-_add(compare.compare)
-_add(check.check)
-_add(study.study)
-_add(reproduce.reproduce)
-_add(generate.generate)
-_add(convert.convert)
-_add(replay.replay)
-_add(plot.plot)
-_add(deployment.broker)
-_add(deployment.medium)
-_add(deployment.node)
-_add(deployment.monitor)
+_COMMANDS: dict[str, list[Callable[..., None]]] = {
+    "One network": [run.run, solve.solve, compare.compare],
+    "Many networks": [check.check, study.study, reproduce.reproduce],
+    "Files and pictures": [generate.generate, convert.convert, replay.replay, plot.plot],
+    "The parts of an MQTT deployment": [
+        deployment.broker,
+        deployment.medium,
+        deployment.node,
+        deployment.monitor,
+    ],
+}
+for heading, commands in _COMMANDS.items():
+    for command in commands:
+        app.command(cls=Command, rich_help_panel=heading)(command)
 
 
 def _show_version(wanted: bool) -> None:
@@ -65,6 +65,12 @@ def _beamcast(
     ] = False,
 ) -> None:
     """Emulate distributed multicast protocols on directional antennas, and judge their trees.
+
+    `beamcast COMMAND --help` gives a command's examples and flags. To begin:
+
+    \b
+    beamcast generate --nodes 20 -o net.json
+    beamcast run net.json
 
     Exit status: 0, done. 1, a destination was missed or a check failed. 2, bad input.
     """

@@ -1,7 +1,7 @@
 """The flags for the channel. Each is a field of `World`."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 from typer import Option
 
@@ -10,11 +10,13 @@ from emulator.errors import InputError
 
 
 def _flag(metavar: str, help: str) -> Any:
-    return Option(metavar=metavar, help=help, rich_help_panel="Channel")
+    return Option(metavar=metavar, help=help)
 
 
 @dataclass(frozen=True)
 class ChannelFlags:
+    heading: ClassVar[str] = "The channel"
+
     channel: Annotated[
         str | None, _flag("ideal|physical", "The flags after --mtu need physical.")
     ] = None
@@ -24,7 +26,7 @@ class ChannelFlags:
     mtu: Annotated[int | None, _flag("BYTES", "Split a longer message into frames.")] = None
     antenna: Annotated[str | None, _flag("NAME|FILE", "{antennas}, or an MSI or .ant file.")] = None
     side_lobe: Annotated[float | None, _flag("DB", "A floor on the gain, such as -20.")] = None
-    propagation: Annotated[str | None, _flag("MODEL", "power-law, {propagations}.")] = None
+    propagation: Annotated[str | None, _flag("power-law|MODEL", "Or {propagations}.")] = None
     shadowing: Annotated[float | None, _flag("DB", "Its standard deviation.")] = None
     fading: Annotated[str | None, _flag("MODEL", "{fadings}.")] = None
     link_table: Annotated[
@@ -37,7 +39,8 @@ class ChannelFlags:
     ] = None
     cutoff: Annotated[float | None, _flag("DB", "Ignore signals this far below noise (10).")] = None
     mac: Annotated[
-        str | None, _flag("NAME", "csma, aloha, slotted, or none for no contention.")
+        str | None,
+        _flag("csma|aloha|slotted|none", "Access to the air. With none, nothing contends."),
     ] = None
     slot: Annotated[float | None, _flag("SECONDS", "Default: the longest frame's.")] = None
     fade_margin: Annotated[
@@ -45,7 +48,7 @@ class ChannelFlags:
     ] = None
     localise: Annotated[
         bool | None,
-        Option("--localise", help="Nodes have no coordinates.", rich_help_panel="Channel"),
+        Option("--localise", help="Nodes have no coordinates."),
     ] = None
 
     def settings(self, reading: ScenarioFlags) -> dict[str, Any]:

@@ -5,7 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from emulator.cli.flags import Json, Seed, Settings, parse_settings
+from emulator.cli.completion import completer, offering
+from emulator.cli.flags import Json, Seed, Settings, parse_settings, with_flag_groups
 from emulator.cli.output import prints_aside, show_notes, write
 from emulator.errors import InputError
 
@@ -15,23 +16,43 @@ stream-faults, stream-motion."""
 _HOLDS = "On 3 and 4 nodes, try every order that holds back up to N frames, however long it takes."
 
 
+def _schedules() -> list[str]:
+    from emulator.experiments.check.schedules import SCHEDULES
+
+    return list(SCHEDULES)
+
+
+@with_flag_groups
 def check(
     name: Annotated[
-        str | None, Argument(metavar="NAME|FILE.py", help="The protocol to test.")
+        str | None,
+        Argument(metavar="NAME|FILE.py", help="The protocol to test: {protocols}, or your own."),
     ] = None,
     *,
     protocol: Annotated[
-        str | None, Option(metavar="NAME|FILE.py", help="The same, as `run` takes it.")
+        str | None,
+        Option(
+            metavar="NAME|FILE.py",
+            help="The same, as `run` takes it.",
+            autocompletion=completer("FILE.py", "{protocols}"),
+        ),
     ] = None,
     against: Annotated[
         str | None,
         Option(
-            metavar="NAME|FILE.py", help="Fail if clearly worse than this protocol or algorithm."
+            metavar="NAME|FILE.py",
+            help="Fail if clearly worse than this protocol or algorithm.",
+            autocompletion=completer("FILE.py", "{protocols} {algorithms}"),
         ),
     ] = None,
     cases: Annotated[int, Option(metavar="N", help="How many networks to try.")] = 220,
     nodes: Annotated[int, Option(metavar="N", help="The size of the largest network.")] = 24,
-    faults: Annotated[str | None, Option(metavar="NAME,NAME", help=_FAULTS)] = None,
+    faults: Annotated[
+        str | None,
+        Option(
+            metavar="NAME,NAME", help=_FAULTS, autocompletion=offering(_schedules, several=True)
+        ),
+    ] = None,
     orders: Annotated[
         int, Option(metavar="N", help="The most orders of arrival to sample for a case.")
     ] = 12,
@@ -49,7 +70,11 @@ def check(
     save: Annotated[Path, Option(metavar="FOLDER", help="For a failing scenario.")] = Path(),
     as_json: Json = False,
 ) -> None:
-    """Test a protocol over many layouts, faults and orders of arrival."""
+    """Test a protocol over many layouts, faults and orders of arrival.
+
+    beamcast check mine.py
+    beamcast check mine.py --against emblm --faults loss,crash --cases 40
+    """
     from rich.progress import Progress
 
     from emulator.experiments.check import check

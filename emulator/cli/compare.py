@@ -21,13 +21,25 @@ def compare(
     *,
     algorithms: Annotated[
         list[str] | None,
-        Option("--algorithms", "--algorithm", metavar="NAME,OBJECTIVE:NAME", help="Central."),
+        Option(
+            "--algorithms",
+            "--algorithm",
+            metavar="NAME,OBJECTIVE:NAME",
+            help="Central. {algorithms}.",
+        ),
     ] = None,
     protocols: Annotated[
         list[str] | None,
-        Option("--protocols", "--protocol", metavar="NAME,FILE.py", help="Distributed."),
+        Option(
+            "--protocols",
+            "--protocol",
+            metavar="NAME,FILE.py",
+            help="Distributed: {protocols}, or your own.",
+        ),
     ] = None,
-    objective: Annotated[str, Option(metavar="NAME", help="For bare names.")] = "lifetime",
+    objective: Annotated[
+        str, Option(metavar="NAME", help="For bare names: {objectives}.")
+    ] = "lifetime",
     seed: Seed = 0,
     time_limit: Annotated[float, Option(metavar="SECONDS", help="For each search.")] = 10.0,
     max_hops: Annotated[int | None, Option(metavar="H", help="Hop limit, for energy.")] = None,
@@ -36,7 +48,11 @@ def compare(
     reading: ScenarioFlags,
     world: WorldFlags,
 ) -> None:
-    """Set algorithms and protocols side by side on one scenario."""
+    """Set algorithms and protocols side by side on one scenario.
+
+    beamcast compare net.json
+    beamcast compare net.json --algorithms optimal,bip --protocols emblm,mine.py
+    """
     from emulator.experiments.compare import compare
     from emulator.views.reports.comparison import comparison_table
     from emulator.views.text import show

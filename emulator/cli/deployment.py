@@ -32,7 +32,10 @@ if TYPE_CHECKING:
 def broker(
     port: Annotated[int, Option(metavar="N", help="0 takes any free port.")] = 1883,
 ) -> None:
-    """Run the embedded MQTT broker on 127.0.0.1, and print its URL."""
+    """Run the embedded MQTT broker on 127.0.0.1, and print its URL.
+
+    beamcast broker --port 1883
+    """
     from emulator.network.mqtt.broker import EmbeddedBroker
 
     _stop_on_request()
@@ -54,7 +57,10 @@ def medium(
     world: WorldFlags,
     faults: FaultFlags,
 ) -> None:
-    """Be the channel for `node` processes over MQTT, and report the result as `run` does."""
+    """Be the channel for `node` processes over MQTT, and report the result as `run` does.
+
+    beamcast medium net.json --broker mqtt://127.0.0.1:1883 --monitors 1
+    """
     from emulator.network.mqtt.service import MediumService
 
     _stop_on_request()
@@ -87,7 +93,11 @@ def node(
     settings: Settings = None,
     where: BrokerFlags,
 ) -> None:
-    """Host one agent or many for a `medium`. It needs the protocol, but not the scenario."""
+    """Host one agent or many for a `medium`. It needs the protocol, but not the scenario.
+
+    beamcast node --share 1/2 --protocol emblm
+    beamcast node --id n0 --id n1
+    """
     from emulator.network.mqtt.node import host
     from emulator.network.mqtt.processes import end_with_parent
     from emulator.network.protocols import load_protocol
@@ -104,7 +114,10 @@ def node(
 def monitor(
     *, where: BrokerFlags, speed: Speed = None, hold: Hold = False, ascii: Ascii = False
 ) -> None:
-    """Watch a run over MQTT from its first event, also if it has already begun."""
+    """Watch a run over MQTT from its first event, also if it has already begun.
+
+    beamcast monitor --broker mqtt://127.0.0.1:1883 --hold
+    """
     from emulator.network.mqtt.feed import follow
     from emulator.views.monitor import Viewing, watch_events
 

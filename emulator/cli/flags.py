@@ -1,15 +1,17 @@
 """Groups of flags that several commands share, each declared once as a dataclass."""
 
+import copy
 import dataclasses
 import functools
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, get_args
 
 from typer import Argument, Option
 
+from emulator.cli.completion import completer
 from emulator.errors import InputError
 
 if TYPE_CHECKING:
@@ -32,15 +34,20 @@ Settings = Annotated[
 
 
 def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Replace each parameter whose type is a dataclass by that class's fields, as flags."""
+    """Replace each parameter whose type is a dataclass by that class's fields, as flags.
+
+    In `--help` they stand under the `heading` of the class that declares them. Every flag also
+    gets its shell completion here.
+    """
     groups: dict[str, Any] = {}
     parameters: list[inspect.Parameter] = []
     for name, parameter in inspect.signature(command).parameters.items():
         if dataclasses.is_dataclass(parameter.annotation):
             groups[name] = parameter.annotation
-            parameters += inspect.signature(groups[name]).parameters.values()
+            for field in inspect.signature(groups[name]).parameters.values():
+                parameters.append(_declared(field, heading_of(groups[name], field.name)))
         else:
-            parameters.append(parameter)
+            parameters.append(_declared(parameter, None))
 
     @functools.wraps(command)
     def flat(**values: Any) -> None:
@@ -54,6 +61,20 @@ def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
     flat.__dict__["__signature__"] = inspect.Signature(keywords)
     flat.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return flat
+
+
+def heading_of(group: type, field: str) -> str | None:
+    """That of the class which declares the field."""
+    home = next(base for base in group.__mro__ if field in inspect.get_annotations(base))
+    return getattr(home, "heading", None)
+
+
+def _declared(parameter: inspect.Parameter, heading: str | None) -> inspect.Parameter:
+    kind, shared = get_args(parameter.annotation)
+    flag = copy.copy(shared)
+    flag.rich_help_panel = flag.rich_help_panel or heading
+    flag.autocompletion = flag.autocompletion or completer(flag.metavar or "", flag.help or "")
+    return parameter.replace(annotation=Annotated[kind, flag])
 
 
 def _number(text: str, flag: str, whole: str, form: str) -> float:
@@ -74,6 +95,8 @@ def parse_settings(settings: list[str] | None) -> dict[str, str]:
 class NetworkFlags:
     """The radio, the batteries and the request. They override the file, on every node."""
 
+    heading: ClassVar[str] = "Radios, batteries and the multicast group"
+
     beams: Annotated[int | None, Option(metavar="K", help="Beams active at once.")] = None
     min_beamwidth: Annotated[float | None, Option(metavar="DEG", help="Narrowest beam.")] = None
     max_beamwidth: Annotated[float | None, Option(metavar="DEG", help="Widest beam.")] = None
@@ -91,8 +114,10 @@ class NetworkFlags:
     energy: Annotated[
         str | None, Option(metavar="E|LOW:HIGH", help="Every battery, or a range to draw from.")
     ] = None
-    source: Annotated[str | None, Option(metavar="ID", help="The source.")] = None
-    destinations: Annotated[str | None, Option(metavar="ID,ID|all", help="The group.")] = None
+    source: Annotated[str | None, Option(metavar="ID", help="The node that sends.")] = None
+    destinations: Annotated[str | None, Option(metavar="ID,ID|all", help="The nodes to reach.")] = (
+        None
+    )
 
     def overrides(self) -> dict[str, Any]:
         """The flags that were given, as keyword arguments for `load`."""
@@ -110,13 +135,14 @@ class NetworkFlags:
 class ScenarioFlags(NetworkFlags):
     """All that it takes to read a scenario."""
 
+    heading: ClassVar[str] = "Reading a file of positions"
+
     columns: Annotated[
         str | None, Option(metavar="NAMES", help="A table's columns, such as id,x,y,energy.")
     ] = None
     at: Annotated[
         float | None, Option(metavar="SECONDS", help="The moment to take from a movement file.")
     ] = None
-
     encoding: Annotated[
         str | None, Option(metavar="NAME", help="That of a text file, such as cp1251.")
     ] = None
@@ -142,6 +168,8 @@ class ScenarioFlags(NetworkFlags):
 @dataclass(frozen=True)
 class FaultFlags:
     """Faults. Rates replace the scenario's; crashes, partitions and lossy links add to them."""
+
+    heading: ClassVar[str] = "Faults"
 
     loss: Annotated[float | None, Option(metavar="P", help="Chance of missing a frame.")] = None
     duplicate: Annotated[float | None, Option(metavar="P", help="Chance of a second copy.")] = None

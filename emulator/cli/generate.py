@@ -19,7 +19,7 @@ def generate(
     nodes: Annotated[
         int | None, Option("--nodes", "-n", metavar="N", help="How many (20, or 101 with sectors).")
     ] = None,
-    layout: Annotated[str, Option(metavar="random|grid|clustered")] = "random",
+    layout: Annotated[str, Option(metavar="NAME", help="{layouts}.")] = "random",
     seed: Seed = 0,
     side: Annotated[float | None, Option(metavar="LENGTH", help="Of the square (10).")] = None,
     degree: Annotated[
@@ -34,7 +34,13 @@ def generate(
     switched: SectorFlags,
     weighing: ToleranceFlags,
 ) -> None:
-    """Write a seeded scenario, as in Guo et al. 2014 or, with --sectors, in Li et al. 2009."""
+    """Write a random, grid or clustered scenario from a seed.
+
+    The defaults are those of Guo et al. 2014 or, with --sectors, those of Li et al. 2009.
+
+    beamcast generate --nodes 20 --seed 3 -o net.json
+    beamcast generate --nodes 100 --side 200 --range 40 --group 10 -o field.json
+    """
     from emulator.scenario.complete import Overrides, complete
     from emulator.scenario.document import RadioFields, to_document, to_json
     from emulator.scenario.generate import PAPER_ENERGY, PAPER_RADIO, generate

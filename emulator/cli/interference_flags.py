@@ -1,7 +1,7 @@
 """The flags of the interference objective, which `generate` and `solve` share."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 from typer import Option
 
@@ -11,6 +11,8 @@ from emulator.errors import InputError
 @dataclass(frozen=True)
 class ToleranceFlags:
     """What a tree's power and interference are weighed by."""
+
+    heading: ClassVar[str] = "Weighing power against interference"
 
     tolerances: Annotated[
         str | None, Option(metavar="P,I", help="Power and interference that count as a cost of 1.")
@@ -33,6 +35,8 @@ class ToleranceFlags:
 @dataclass(frozen=True)
 class SectorFlags:
     """Switched sectors for a generated scenario."""
+
+    heading: ClassVar[str] = "Switched sectors"
 
     sectors: Annotated[
         int | None,

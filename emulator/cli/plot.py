@@ -5,7 +5,7 @@ import math
 import tempfile
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 import typer
 from typer import Argument, Option
@@ -28,11 +28,14 @@ _SUFFIXES = (*_FIGURES, ".gif", ".graphml")
 class MethodFlags:
     """How to get a tree out of a scenario."""
 
+    heading: ClassVar[str] = "Getting a tree from a scenario"
+
     protocol: Annotated[
-        str | None, Option(metavar="NAME|FILE.py", help="Run this on a scenario (emblm).")
+        str | None,
+        Option(metavar="NAME|FILE.py", help="Run {protocols}, or your own. The default is emblm."),
     ] = None
     algorithm: Annotated[
-        str | None, Option(metavar="NAME", help="Or this central algorithm, as `solve` does.")
+        str | None, Option(metavar="NAME", help="Or a central algorithm. {algorithms}.")
     ] = None
     objective: Annotated[str | None, Option(metavar="NAME", help="{objectives}.")] = None
     settings: Settings = None
@@ -42,6 +45,8 @@ class MethodFlags:
 @dataclass(frozen=True)
 class SpanFlags:
     """The part of a trace that a sequence diagram shows."""
+
+    heading: ClassVar[str] = "The part that a sequence diagram shows"
 
     start: Annotated[float | None, Option("--from", metavar="SECONDS", help="Span's start.")] = None
     end: Annotated[float | None, Option("--to", metavar="SECONDS", help="Span's end.")] = None
@@ -100,6 +105,10 @@ def plot(
     """Draw a tree or the nodes' outputs, their formation or the messages, or export them.
 
     Given an antenna, by its name or its MSI or Radio Mobile file, draw its pattern.
+
+    beamcast plot net.json --optimal -o tree.pdf
+    beamcast plot run.jsonl --sequence --rounds 1:2 -o messages.svg
+    beamcast plot cosine --width 60 -o antenna.png
     """
     from emulator.files import write_file
     from emulator.network.trace import DamagedTrace

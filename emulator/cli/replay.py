@@ -18,7 +18,12 @@ def replay(
     ascii: Ascii = False,
     as_json: Json = False,
 ) -> None:
-    """Watch a recorded run in the monitor. Piped, print its event log."""
+    """Watch a recorded run in the monitor.
+
+    When the output is piped, it prints the run's event log.
+
+    beamcast replay run.jsonl --speed 4
+    """
     from emulator.views.monitor import Viewing, replay
 
     show_result(replay(trace, Viewing(speed, hold, ascii), quiet=as_json), as_json)

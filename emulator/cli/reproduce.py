@@ -6,16 +6,28 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
+from emulator.cli.completion import offering
 from emulator.cli.flags import Json, with_flag_groups
 from emulator.cli.output import write
 from emulator.cli.study import RESULTS, RunningFlags, Seeds, study_folder, write_json
 from emulator.errors import InputError
 
 
+def _experiments() -> list[str]:
+    from emulator.experiments.study.shipped import EXPERIMENTS
+
+    return [*EXPERIMENTS, "all"]
+
+
 @with_flag_groups
 def reproduce(
     name: Annotated[
-        str | None, Argument(metavar="EXPERIMENT|all", help="Leave it out for the list.")
+        str | None,
+        Argument(
+            metavar="EXPERIMENT|all",
+            help="Leave it out for the list.",
+            autocompletion=offering(_experiments),
+        ),
     ] = None,
     *,
     quick: Annotated[bool, Option("--quick", help="The same grid on a few networks.")] = False,
@@ -31,6 +43,9 @@ def reproduce(
 
     Experiments in the same folder share the runs that they have in common. A figure that differs
     from the printed one is marked, and does not change the exit status.
+
+    beamcast reproduce
+    beamcast reproduce guo2014-table4 --quick
     """
     from emulator.experiments.study.report import Report
     from emulator.experiments.study.shipped import EXPERIMENTS, experiment_file

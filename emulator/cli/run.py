@@ -76,7 +76,17 @@ def run(
     faults: FaultFlags,
     carrier: TransportFlags,
 ) -> None:
-    """Emulate a distributed protocol, then have the oracle judge its tree."""
+    """Emulate a distributed protocol, then have the oracle judge its tree.
+
+    The oracle is a central solver, which finds the best tree that there is. Flags take the place of
+    what the scenario's file says.
+
+    beamcast run net.json
+    beamcast run net.json --protocol regrow --set effort=30 --trace run.jsonl
+    beamcast run positions.csv --range 40 --beams 3 --protocol mine.py
+    beamcast run net.json --loss 0.1 --crash n3@0.05 --json
+    beamcast run net.json --protocol sustain --stream
+    """
     start = partial(running.prepare(file, reading, faults, world), transport=carrier.choose())
     with prints_aside(as_json):
         result = watching.follow(start, as_json)

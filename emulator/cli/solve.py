@@ -33,7 +33,14 @@ def solve(
     weighing: ToleranceFlags,
     reading: ScenarioFlags,
 ) -> None:
-    """Run a central algorithm. Ctrl-C ends a search with its best tree so far."""
+    """Build a tree with a central algorithm, which sees the whole network.
+
+    Ctrl-C ends a search with its best tree so far.
+
+    beamcast solve net.json
+    beamcast solve net.json --objective energy --algorithm bip
+    beamcast solve net.json --algorithm schedule --time-limit 10 --json
+    """
     from emulator.experiments.solve import solve
     from emulator.views.reports.progress import convergence
 

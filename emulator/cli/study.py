@@ -5,11 +5,11 @@ from contextlib import suppress
 from dataclasses import Field, dataclass, fields, make_dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, get_args
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, get_args
 
 from typer import Argument, Exit, Option
 
-from emulator.cli.flags import Json, parse_settings, with_flag_groups
+from emulator.cli.flags import FaultFlags, Json, heading_of, parse_settings, with_flag_groups
 from emulator.cli.output import show_notes, write
 from emulator.cli.world_flags import WorldFlags
 from emulator.errors import InputError, unknown
@@ -29,18 +29,29 @@ def _axis(metavar: str, help: str, *names: str) -> Any:
 
 
 @dataclass(frozen=True)
-class GridFlags:
-    """Each takes a list with commas, or is repeated. It replaces that axis of the file."""
+class _Contestants:
+    heading: ClassVar[str] = "What to compare"
 
     protocols: Annotated[
-        list[str] | None, _axis("NAME|FILE.py", "Distributed.", "--protocols", "--protocol")
+        list[str] | None,
+        _axis(
+            "NAME|FILE.py", "Distributed: {protocols}, or your own.", "--protocols", "--protocol"
+        ),
     ] = None
     algorithms: Annotated[
-        list[str] | None, _axis("NAME", "Central.", "--algorithms", "--algorithm")
+        list[str] | None, _axis("NAME", "Central. {algorithms}.", "--algorithms", "--algorithm")
     ] = None
-    objective: Annotated[list[str] | None, _axis("NAME", "Of the algorithms (lifetime).")] = None
+    objective: Annotated[
+        list[str] | None, _axis("NAME", "Of the algorithms: {objectives}. The default is lifetime.")
+    ] = None
+
+
+@dataclass(frozen=True)
+class _Networks(_Contestants):
+    heading: ClassVar[str] = "The networks"
+
     nodes: Annotated[list[str] | None, _axis("N", "Network sizes (20).", "--nodes", "-n")] = None
-    layout: Annotated[list[str] | None, _axis("NAME", "random, grid or clustered.")] = None
+    layout: Annotated[list[str] | None, _axis("NAME", "{layouts}.")] = None
     side: Annotated[list[str] | None, _axis("LENGTH", "Of the square (10).")] = None
     degree: Annotated[list[str] | None, _axis("D|none", "Density, as the mean degree.")] = None
     group: Annotated[list[str] | None, _axis("M", "Group size, source included (all).")] = None
@@ -55,6 +66,14 @@ class GridFlags:
     rx_power: Annotated[list[str] | None, _axis("P", "Reception power (0).")] = None
     sectors: Annotated[list[str] | None, _axis("DK", "Switched sectors, for interference.")] = None
     max_delay: Annotated[list[str] | None, _axis("HOPS", "Their delay bound (none).")] = None
+
+
+@dataclass(frozen=True)
+class GridFlags(_Networks):
+    """Each takes a list with commas, or is repeated. It replaces that axis of the file."""
+
+    heading: ClassVar[str] = FaultFlags.heading
+
     loss: Annotated[list[str] | None, _axis("P", "Chance of missing a frame.")] = None
     duplicate: Annotated[list[str] | None, _axis("P", "Chance of a second copy.")] = None
     jitter: Annotated[list[str] | None, _axis("SECONDS", "Most extra delay.")] = None
@@ -71,7 +90,7 @@ class GridFlags:
 def _as_axis(flag: Field[Any]) -> tuple[str, Any, None]:
     option = get_args(flag.type)[1]
     axis = _axis(option.metavar or "true|false", option.help)
-    axis.rich_help_panel = "Streams, motion and the channel"
+    axis.rich_help_panel = heading_of(WorldFlags, flag.name)
     return flag.name, Annotated[list[str] | None, axis], None
 
 
@@ -89,6 +108,8 @@ def _split(texts: Iterable[str]) -> list[str]:
 @dataclass(frozen=True)
 class TableFlags:
     """Together they describe one table, which replaces those of the file."""
+
+    heading: ClassVar[str] = "The table"
 
     measures: Annotated[list[str] | None, _axis("NAME", "What to tabulate and plot.")] = None
     relative_to: Annotated[
@@ -133,6 +154,8 @@ def _scalar(text: str) -> Any:
 @dataclass(frozen=True)
 class RunningFlags:
     """How to carry a study out. None of these changes a row that is "ok"."""
+
+    heading: ClassVar[str] = "Carrying it out"
 
     workers: Annotated[int | None, Option(metavar="N", help="Processes (all cores).")] = None
     scheduler: Annotated[
@@ -210,11 +233,21 @@ def study(
     ] = False,
     grid: AllGridFlags,
     connected: Annotated[
-        bool | None, Option("--connected/--any-network", help="Redraw until connected.")
+        bool | None,
+        Option(
+            "--connected/--any-network",
+            help="Redraw until connected.",
+            rich_help_panel=_Networks.heading,
+        ),
     ] = None,
     settings: Annotated[
         list[str] | None,
-        Option("--set", metavar="NAME=VALUE,...", help="An option, for those that take it."),
+        Option(
+            "--set",
+            metavar="NAME=VALUE,...",
+            help="An option, for those that take it.",
+            rich_help_panel=_Contestants.heading,
+        ),
     ] = None,
     seeds: Seeds = None,
     first_seed: Annotated[int | None, Option("--seed", metavar="N", help="The first (0).")] = None,
@@ -232,12 +265,14 @@ def study(
     running: RunningFlags,
     as_json: Json = False,
 ) -> None:
-    """Run a parameter sweep. Interrupted, the same command resumes.
+    """Sweep parameters over many generated networks, and tabulate and plot the means.
 
-    \b
-    beamcast study --complexity
-    beamcast study --protocols flood,mblm,mine.py --nodes 20,50,100 --loss 0,0.1 --seeds 20
+    A flag that ends in ",..." takes a list, and every combination is run. If a study is
+    interrupted, the same command resumes it.
+
+    beamcast study --protocols flood,mblm,mine.py --nodes 20,50 --loss 0,0.1 --seeds 20
     beamcast study --protocols emblm,regrow --set effort=10,30,120 --relative-to emblm
+    beamcast study --complexity
     """
     from emulator.experiments.study.shipped import COMPLEXITY
     from emulator.experiments.study.spec import Study, read_study

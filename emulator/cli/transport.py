@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, ClassVar
 
 from typer import Option
 
@@ -34,6 +34,8 @@ Reliable = Annotated[
 class BrokerFlags:
     """How the parts of a deployment find each other."""
 
+    heading: ClassVar[str] = "The broker"
+
     broker: Annotated[str, Option(metavar="URL", help=_URL)] = "mqtt://127.0.0.1:1883"
     run: Annotated[str, Option(metavar="NAME", help="Tells runs on one broker apart.")] = "default"
     password_file: PasswordFile = None
@@ -55,6 +57,8 @@ class BrokerFlags:
 
 @dataclass(frozen=True)
 class TransportFlags:
+    heading: ClassVar[str] = "Running over MQTT"
+
     transport: Annotated[
         str, Option(metavar="sim|mqtt", help="One process, or several over MQTT.")
     ] = "sim"
@@ -77,7 +81,12 @@ class TransportFlags:
         Option(metavar="SECONDS", help="How long to wait for a broker or process. Default: 60."),
     ] = None
     order: Annotated[
-        Path | None, Option(metavar="FILE", help="An order of arrivals that `check` saved.")
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="An order of arrivals that `check` saved.",
+            rich_help_panel="Faults",
+        ),
     ] = None
 
     def choose(self) -> "Transport | None":

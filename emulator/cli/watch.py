@@ -3,7 +3,7 @@
 import sys
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, ClassVar
 
 from typer import Option
 
@@ -23,6 +23,8 @@ Ascii = Annotated[bool, Option("--ascii", help="Draw the monitor without Unicode
 
 @dataclass(frozen=True)
 class WatchFlags:
+    heading: ClassVar[str] = "The live monitor"
+
     watch: Annotated[bool, Option(help="In a terminal, show the monitor.")] = True
     speed: Speed = None
     hold: Hold = False

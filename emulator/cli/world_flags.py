@@ -1,7 +1,7 @@
 """The flags for a world that changes. Each is a field of `World`."""
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from typer import Option
 
@@ -10,6 +10,8 @@ from emulator.cli.channel_flags import ChannelFlags
 
 @dataclass(frozen=True)
 class WorldFlags(ChannelFlags):
+    heading: ClassVar[str] = "Streams and motion"
+
     stream: Annotated[
         bool | None,
         Option(
