@@ -26,7 +26,9 @@ class ChannelFlags:
     mtu: Annotated[int | None, _flag("BYTES", "Split a longer message into frames.")] = None
     antenna: Annotated[str | None, _flag("NAME|FILE", "{antennas}, or an MSI or .ant file.")] = None
     side_lobe: Annotated[float | None, _flag("DB", "A floor on the gain, such as -20.")] = None
-    propagation: Annotated[str | None, _flag("power-law|MODEL", "Or {propagations}.")] = None
+    propagation: Annotated[
+        str | None, _flag("power-law|MODEL", "The other models: {propagations}.")
+    ] = None
     shadowing: Annotated[float | None, _flag("DB", "Its standard deviation.")] = None
     fading: Annotated[str | None, _flag("MODEL", "{fadings}.")] = None
     link_table: Annotated[

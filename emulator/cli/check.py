@@ -61,7 +61,7 @@ def check(
         str | None, Option(metavar="ideal|physical", help="On which to run every case.")
     ] = None,
     mac: Annotated[
-        str | None, Option(metavar="NAME", help="csma, aloha, slotted or none, if it is physical.")
+        str | None, Option(metavar="csma|aloha|slotted|none", help="If the channel is physical.")
     ] = None,
     seed: Seed = 0,
     settings: Settings = None,

@@ -6,13 +6,15 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from emulator.result import Shift, Tree
-from emulator.scenario.graph import Graph, build_graph
 from emulator.scenario.model import Scenario
 from nodes.antenna.cover import Cover
 from nodes.profile import Tolerances
+
+if TYPE_CHECKING:
+    from emulator.scenario.graph import Graph
 
 Progress = Callable[[float | None, float | None], None]
 """Told the value of the best tree so far and the bound, whenever either improves."""
@@ -55,7 +57,9 @@ class Problem:
     bound_ratios: tuple[float, float] | None = None
 
     @cached_property
-    def graph(self) -> Graph:
+    def graph(self) -> "Graph":
+        from emulator.scenario.graph import build_graph  # `--help` lists algorithms without SciPy.
+
         return build_graph(self.scenario)
 
     def options(self) -> dict[str, Any]:
