@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-lowest test-mosquitto lint bench picture topologies
+.PHONY: demo test test-lowest test-mosquitto lint docs bench picture topologies
 
 demo: $(VENV)/.base
 	$(BIN)/beamcast run topologies/paper-20.json
@@ -23,6 +23,11 @@ lint: $(VENV)/.lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+# The manual as a site, in build/site. A broken link or any other warning is an error.
+docs: $(VENV)/.docs
+	$(BIN)/sphinx-build -q -W --keep-going -E -d build/doctrees docs build/site
+	@echo "Open build/site/index.html"
 
 # One benchmark, as in `make bench B=engine`. docs/benchmarks.md lists them.
 bench: $(VENV)/.bench

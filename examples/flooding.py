@@ -1,4 +1,4 @@
-"""Flooding by invitation, written out step by step. docs/tutorial.md walks through it.
+"""Flooding by invitation, written out step by step. docs/writing.md walks through it.
 
 beamcast run topologies/paper-20.json --protocol examples/flooding.py
 """

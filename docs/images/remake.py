@@ -44,6 +44,8 @@ def main() -> None:
         (HERE / "monitor.gif").write_bytes(monitor_gif(trace))
         save_figure(plot_tree(result, optimal=True), HERE / "tree.png", dpi=130)
         save_figure(plot_sequence(trace, rounds=(3, 4)), HERE / "sequence.png", dpi=130)
+    farm = emulator.run(emulator.load(HERE / "../../examples/farm.csv", range=9))
+    save_figure(plot_tree(farm, optimal=True), HERE / "farm.png", dpi=130)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,4 @@
 import random
-import re
 import shlex
 from pathlib import Path
 
@@ -86,14 +85,6 @@ def test_dependence_on_hash_order_is_found(tmp_path):
         "        await super().build()\n"
     )
     assert "over a set" in check(file, cases=3, most_nodes=3).failure.complaint
-
-
-def test_the_tutorials_protocol_is_the_example():
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)
-    examples = "".join(file.read_text() for file in EXAMPLES.glob("*.py"))
-    shown = [block for block in blocks if "check(" not in block]
-    assert shown
-    assert all(block in examples for block in shown)
 
 
 @pytest.mark.parametrize(

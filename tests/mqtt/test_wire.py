@@ -136,7 +136,7 @@ def test_an_oversized_packet_is_refused_even_if_it_is_well_formed():
 
 
 def test_the_packets_in_the_manual_are_valid_and_complete():
-    examples = re.findall(r"```json\n(.*?)```", (ROOT / "docs/mqtt.md").read_text(), re.DOTALL)
+    examples = re.findall(r"```json\n(.*?)```", (ROOT / "docs/wire.md").read_text(), re.DOTALL)
     kinds = [type(decode(example.encode())) for example in examples]
     assert kinds == [wire.Hello, wire.Step, wire.Report, wire.Step]
 

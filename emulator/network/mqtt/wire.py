@@ -1,4 +1,4 @@
-"""Wire format 1: the topics, and every packet that travels on them. See also docs/mqtt.md.
+"""Wire format 1: the topics, and every packet that travels on them. See also docs/wire.md.
 
 A packet is one JSON object. Each client makes up a random token, which signs its packets and names
 its topic. Node ids occur only inside packets, so that no id can alter a topic.
