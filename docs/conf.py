@@ -53,6 +53,11 @@ def with_reference(page: str) -> str:
     return page
 
 
+def escape_bars(app, what, name, member, options, lines):
+    """|A| is the size of a set in a docstring, but a substitution in reStructuredText."""
+    lines[:] = [re.sub(r"\|(\w)\|", r"\\|\1\\|", line) for line in lines]
+
+
 def setup(app):
     additions = {"index": front_page, "api": with_reference}
 
@@ -60,3 +65,4 @@ def setup(app):
         source[0] = additions.get(name, str)(source[0])
 
     app.connect("source-read", add)
+    app.connect("autodoc-process-docstring", escape_bars)
