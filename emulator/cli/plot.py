@@ -207,7 +207,7 @@ def _check(file: Path, paths: list[Path], pictures: list[str]) -> None:
         if path.suffix.lower() not in _SUFFIXES:
             raise InputError(f"{path}: {unknown('kind of file', path.suffix, _SUFFIXES)}")
     if pictures[1:]:
-        raise InputError(f"{pictures[0]} and {pictures[1]} are different pictures; choose one")
+        raise InputError(f"{pictures[0]} belongs to another picture than {pictures[1]}; choose one")
     if pictures and not _ending_in(paths, *_FIGURES):
         raise InputError(f"{pictures[0]} needs an output that ends in .svg, .png or .pdf")
 

@@ -31,7 +31,10 @@ def charge(look: Look, level: float, width: int, ink: Ink) -> Text:
 
 
 def row(look: Look, label: str, words: str, width: int, ink: Ink = Ink.TEXT) -> list[Text]:
-    parts = textwrap.wrap(look.safe(words), max(width - _LABEL, 8), max_lines=3, placeholder="...")
+    room = max(width - _LABEL, 8)
+    parts = textwrap.wrap(
+        look.safe(words), room, max_lines=3, placeholder="...", break_on_hyphens=False
+    )
     return [
         Text.assemble(
             look.text(("" if i else label).ljust(_LABEL), Ink.MUTED), look.text(part, ink)
