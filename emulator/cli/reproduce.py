@@ -9,8 +9,9 @@ from typer import Argument, Exit, Option
 from emulator.cli.completion import offering
 from emulator.cli.flags import Json, with_flag_groups
 from emulator.cli.output import write
-from emulator.cli.study import RESULTS, RunningFlags, Seeds, study_folder, write_json
+from emulator.cli.study import RunningFlags, Seeds, write_json
 from emulator.errors import InputError
+from emulator.experiments.study.folders import RESULTS, study_folder
 
 
 def _experiments() -> list[str]:

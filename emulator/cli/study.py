@@ -13,12 +13,12 @@ from emulator.cli.flags import FaultFlags, Json, heading_of, parse_settings, wit
 from emulator.cli.output import show_notes, write
 from emulator.cli.world_flags import WorldFlags
 from emulator.errors import InputError, unknown
+from emulator.experiments.study.folders import RESULTS, study_folder
 
 if TYPE_CHECKING:
     from emulator.experiments.study.report import Report
     from emulator.experiments.study.spec import Study, Table
 
-RESULTS = Path("results")
 _INTERRUPTED = 130
 
 Seeds = Annotated[int | None, Option(metavar="N", help="Networks at each point of the grid.")]
@@ -209,11 +209,6 @@ class RunningFlags:
             print(f"\nSaved in {printable(str(report.folder))}: {', '.join(files)}", flush=True)
         show_notes(report.notes)
         return report
-
-
-def study_folder(parent: Path, name: str, digest: str) -> Path:
-    """The same runs always get the same folder, and any others another."""
-    return parent / f"{name}-{digest[:8]}"
 
 
 def write_json(document: dict[str, Any]) -> None:

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
 from emulator.errors import InputError
 from emulator.experiments.study.dispatch import cores, on_cluster, on_cores
 from emulator.experiments.study.export import record, write_csv
+from emulator.experiments.study.folders import RESULTS, study_folder
 from emulator.experiments.study.origin import this_origin
 from emulator.experiments.study.plan import make_plan
 from emulator.experiments.study.report import Report, make_report
@@ -35,7 +37,7 @@ class Observer:
 
 def run_study(
     study: Study | str | PathLike[str],
-    folder: str | PathLike[str] | Callable[[str], Path],
+    folder: str | PathLike[str] | Callable[[str], Path] | None = None,
     *,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -48,6 +50,7 @@ def run_study(
     Args:
         study: A study, or the path of its TOML file.
         folder: Where the rows are kept, or a function that names it after a digest of the trials.
+            The default is one under results/, which the same runs always get, and no others.
         workers: The number of processes. The default is one for each core.
         scheduler: The address of a Dask scheduler, to run on its cluster instead.
         reuse: Folders of other studies. A run that this code has made there is not made again.
@@ -66,6 +69,7 @@ def run_study(
     observer = observer or Observer()
     plan = make_plan(study)
     check_tables(study, plan.cells)
+    folder = partial(study_folder, RESULTS, "study") if folder is None else folder
     folder = folder(plan.digest) if callable(folder) else Path(folder)
     others = [row for other in reuse for row in read_rows(Path(other))]
     trials = plan.trials()

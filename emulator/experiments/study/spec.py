@@ -25,8 +25,13 @@ Selection = dict[str, Scalar | list[Scalar]]
 
 
 def listed(value: Any) -> list[Any]:
-    """A single value stands for a list of one."""
-    return list(value) if isinstance(value, list | tuple | range) else [value]
+    """A single value stands for a list of one. NumPy's arrays and numbers become Python's."""
+    value = _plain(value)
+    return list(map(_plain, value)) if isinstance(value, list | tuple | range) else [value]
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "dtype") else value
 
 
 class Printed(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
