@@ -12,6 +12,7 @@ the command line starts quickly.
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from emulator.display import Bundle, Displayed
 from emulator.errors import InputError, ProtocolError
 from emulator.version import VERSION as __version__
 
@@ -41,10 +42,12 @@ if TYPE_CHECKING:
     from emulator.views.plots import (
         formation_gif,
         plot_batteries,
+        plot_scenario,
         plot_sequence,
         plot_tree,
         save_figure,
     )
+    from emulator.views.records import records
 
 _HOMES = {
     "experiments.check": ["check"],
@@ -69,7 +72,15 @@ _HOMES = {
     "scenario.world": ["World"],
     "views.files.graph_export": ["to_networkx"],
     "views.monitor": ["replay", "watch_run"],
-    "views.plots": ["formation_gif", "plot_batteries", "plot_sequence", "plot_tree", "save_figure"],
+    "views.plots": [
+        "formation_gif",
+        "plot_batteries",
+        "plot_scenario",
+        "plot_sequence",
+        "plot_tree",
+        "save_figure",
+    ],
+    "views.records": ["records"],
 }
 
 __all__ = [
@@ -102,11 +113,13 @@ __all__ = [
     "load_result",
     "mcst",
     "plot_batteries",
+    "plot_scenario",
     "plot_sequence",
     "plot_tree",
     "read_rows",
     "read_study",
     "read_trace",
+    "records",
     "replay",
     "run",
     "run_study",
@@ -118,6 +131,15 @@ __all__ = [
     "verify_schedule",
     "watch_run",
 ]
+
+
+def _present(value: object) -> Bundle:
+    from emulator.views.notebook import present
+
+    return present(value)
+
+
+Displayed.presenter = _present
 
 
 def __dir__() -> list[str]:

@@ -13,6 +13,7 @@ from typing import Any, Literal, Self
 import msgspec
 from msgspec import Struct
 
+from emulator.display import Displayed, short_repr
 from emulator.errors import InputError
 from emulator.scenario.document import Document
 from nodes.antenna.cover import Cover
@@ -263,7 +264,7 @@ class Verdict(Struct, frozen=True, kw_only=True):
     snapshots: list[tuple[float, float]] = []
 
 
-class Result(Struct, frozen=True, kw_only=True):
+class Result(Displayed, Struct, frozen=True, kw_only=True):
     """A tree with its verified figures.
 
     Attributes:
@@ -303,6 +304,12 @@ class Result(Struct, frozen=True, kw_only=True):
     def to_json(self) -> str:
         """One strict JSON document."""
         return json_text(self)
+
+    def __repr__(self) -> str:
+        names = {name: getattr(self, name, None) for name in ("protocol", "algorithm")}
+        figures = {"lifetime": self.lifetime, "total_power": self.total_power}
+        figures = figures if self.tree.parent else {}
+        return short_repr(self, **names, nodes=len(self.scenario.nodes), ok=self.ok, **figures)
 
 
 class SolveResult(Result, frozen=True, kw_only=True):

@@ -8,6 +8,7 @@ from typing import Any, Literal
 from msgspec import Struct
 from msgspec.structs import replace
 
+from emulator.display import Displayed, short_repr
 from emulator.errors import InputError
 from emulator.experiments.judge import model_notes
 from emulator.experiments.kinds.stream import with_batteries
@@ -77,7 +78,7 @@ class Entry(Struct, frozen=True, kw_only=True):
     stream: Life | None = None
 
 
-class Comparison(Struct, frozen=True):
+class Comparison(Displayed, Struct, frozen=True):
     """The entries, in the order in which they were asked for.
 
     Attributes:
@@ -92,6 +93,9 @@ class Comparison(Struct, frozen=True):
     timing: list[float | None]
     bound: float | None = None
     bound_is_exact: bool = False
+
+    def __repr__(self) -> str:
+        return short_repr(self, entries=[entry.name for entry in self.entries])
 
     def to_json(self) -> str:
         return json_text(self)

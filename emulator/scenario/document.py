@@ -11,6 +11,7 @@ from typing import Any
 import msgspec
 from msgspec import Struct
 
+from emulator.display import Displayed, short_repr
 from emulator.errors import InputError, require, unknown
 from emulator.files import write_file
 from emulator.scenario.faults import Crash, Faults, Freeze, LinkLoss, Partition
@@ -53,7 +54,9 @@ class NodeEntry(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=T
     track: tuple[Waypoint, ...] = ()
 
 
-class Document(World, frozen=True, kw_only=True, forbid_unknown_fields=True, omit_defaults=True):
+class Document(
+    Displayed, World, frozen=True, kw_only=True, forbid_unknown_fields=True, omit_defaults=True
+):
     """A scenario as written. `notes` holds a reader's remarks, and is carried to the result.
 
     The fields of the scenario's `World` stand at the top level.
@@ -69,6 +72,9 @@ class Document(World, frozen=True, kw_only=True, forbid_unknown_fields=True, omi
     tolerances: Tolerances | None = None
     faults: Faults | None = None
     notes: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return short_repr(self, nodes=len(self.nodes), source=self.source)
 
 
 _SECTIONS: dict[str, type[Struct]] = {

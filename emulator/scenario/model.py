@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 from msgspec import Struct, field
 from msgspec.structs import force_setattr, replace
 
+from emulator.display import Displayed, short_repr
 from emulator.errors import InputError, require, unknown
 from emulator.scenario.faults import Faults
 from emulator.scenario.node import LARGEST_COORDINATE as LARGEST_COORDINATE
@@ -33,7 +34,7 @@ class Link(Struct, frozen=True, forbid_unknown_fields=True):
     power: float
 
 
-class Scenario(Struct, frozen=True, kw_only=True, dict=True):
+class Scenario(Displayed, Struct, frozen=True, kw_only=True, dict=True):
     """A network and a multicast request (s, D) on it.
 
     Attributes:
@@ -87,6 +88,10 @@ class Scenario(Struct, frozen=True, kw_only=True, dict=True):
         if self.source in self.destinations:
             raise InputError(f"the source {self.source!r} is also listed as a destination")
         self.faults.validate(self.by_id)
+
+    def __repr__(self) -> str:
+        nodes, destinations = len(self.nodes), len(self.destinations)
+        return short_repr(self, nodes=nodes, source=self.source, destinations=destinations)
 
     @cached_property
     def by_id(self) -> dict[str, Node]:

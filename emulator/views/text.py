@@ -1,8 +1,11 @@
 """Text for a terminal. What comes from a file stays text: no markup, no escape codes."""
 
 import sys
+from collections.abc import Iterable
 
 from rich.console import Console, RenderableType
+from rich.table import Table
+from rich.text import Text
 
 Row = tuple[str, str] | tuple[str, str, str]
 """Of a summary: a label, its text, and perhaps a style."""
@@ -23,6 +26,16 @@ def number(value: float | None) -> str:
 def share(ratio: float) -> str:
     """A ratio as a percentage that reads 100% only if it is."""
     return "100%" if ratio >= 1 - 1e-9 else f"{min(ratio, 0.999):.1%}"
+
+
+def facts_table(rows: Iterable[Row]) -> Table:
+    """Labels in one column, and their texts in another."""
+    facts = Table.grid(padding=(0, 2))
+    facts.add_column(style="cyan", no_wrap=True)
+    facts.add_column(overflow="fold")
+    for label, text, *style in rows:
+        facts.add_row(label, Text(printable(text), *style))
+    return facts
 
 
 def show(renderable: RenderableType) -> None:

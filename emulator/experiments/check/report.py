@@ -2,6 +2,7 @@
 
 from msgspec import Struct
 
+from emulator.display import Displayed, short_repr
 from emulator.experiments.check.failure import Failure, account
 from emulator.experiments.check.quality import Quality
 from emulator.experiments.check.search import Coverage
@@ -27,7 +28,7 @@ class Cost(Struct, frozen=True):
     orders: int = 0
 
 
-class CheckReport(Struct, frozen=True, kw_only=True):
+class CheckReport(Displayed, Struct, frozen=True, kw_only=True):
     """The outcome of `check`. It is true if the protocol passed.
 
     Attributes:
@@ -51,6 +52,10 @@ class CheckReport(Struct, frozen=True, kw_only=True):
 
     def __bool__(self) -> bool:
         return self.passed
+
+    def __repr__(self) -> str:
+        outcome = {"passed": self.passed, "broken": self.failure and self.failure.property}
+        return short_repr(self, protocol=self.protocol, cases=self.cases, **outcome)
 
     def to_json(self) -> str:
         return json_text(self)

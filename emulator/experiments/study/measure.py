@@ -56,7 +56,7 @@ def _measure(order: Order, scenario: Scenario, drawn: int) -> Row:
     if who.kind == "protocol":
         with unpacked(order.source) if order.source else nullcontext(who.name) as protocol:
             result = run(scenario, protocol, options=options, oracle=trial.oracle, **terms)
-        own = _of_run(result)
+        own = run_measures(result)
     else:
         if who.keeps_delay:
             options.setdefault("max_delay", trial.setting.max_delay)
@@ -95,7 +95,9 @@ def _of_tree(scenario: Scenario, result: RunResult | SolveResult) -> dict[str, A
     }
 
 
-def _of_run(result: RunResult) -> dict[str, Any]:
+def run_measures(result: RunResult) -> dict[str, Any]:
+    """Those that a protocol has and a central algorithm has not."""
+
     def counted(traffic: Traffic, rounds: int, prefix: str = "") -> dict[str, float]:
         counts = {prefix + name: getattr(traffic, field) for name, field in COUNTERS.items()}
         return counts | {prefix + "rounds": rounds}

@@ -9,6 +9,7 @@ import msgspec
 from msgspec import Struct
 from msgspec.structs import asdict
 
+from emulator.display import Displayed, short_repr
 from emulator.experiments.study.caveats import caveats, unmeasured, warnings
 from emulator.experiments.study.complexity import Complexity, complexity
 from emulator.experiments.study.export import record
@@ -18,7 +19,7 @@ from emulator.experiments.study.tables import Filled, fill
 from emulator.version import VERSION
 
 
-class Report(Struct, frozen=True, kw_only=True):
+class Report(Displayed, Struct, frozen=True, kw_only=True):
     """A finished study.
 
     Attributes:
@@ -40,6 +41,9 @@ class Report(Struct, frozen=True, kw_only=True):
     tables: list[Filled]
     complexity: Complexity | None
     rows: list[Row]
+
+    def __repr__(self) -> str:
+        return short_repr(self, folder=str(self.folder), runs=self.statuses)
 
     @property
     def ok(self) -> bool:

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 from numpy.typing import NDArray
 
@@ -22,6 +21,7 @@ from emulator.scenario.model import Node, Scenario
 from emulator.scenario.readers.wording import counted
 from emulator.views.playback.limits import Limits, limits_of
 from emulator.views.playback.reading import FilePath, read_recording
+from emulator.views.plots.figure import Figure
 from emulator.views.plots.style import BLUE, COLUMN, GREEN, GREY, INK, VERMILION, label, paper_style
 from emulator.views.text import share
 from nodes.notes import Finished

@@ -10,7 +10,6 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import PatchCollection
 from matplotlib.colors import to_rgba
-from matplotlib.figure import Figure
 from msgspec.structs import replace
 from PIL import Image
 
@@ -21,6 +20,7 @@ from emulator.views.playback.narration import brief, weight_name
 from emulator.views.playback.reading import FilePath, read_recording
 from emulator.views.playback.recording import Recording
 from emulator.views.playback.snapshot import Snapshot
+from emulator.views.plots.figure import Figure
 from emulator.views.plots.files import rendering
 from emulator.views.plots.network import (
     Places,

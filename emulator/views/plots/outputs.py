@@ -6,7 +6,6 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from emulator.result import RunResult, Tree
@@ -15,6 +14,7 @@ from emulator.scenario.graph import build_graph, two_way
 from emulator.scenario.model import Scenario
 from emulator.views.playback.recording import Recording
 from emulator.views.playback.snapshot import Snapshot
+from emulator.views.plots.figure import Figure
 from emulator.views.plots.network import (
     ROLES,
     Places,

@@ -1,12 +1,12 @@
 """An antenna pattern, round the circle and unrolled, beside the papers' perfect wedge."""
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from emulator.radio.antennas import Pattern, make_antenna
 from emulator.radio.antennas.antenna import EDGE
 from emulator.radio.antennas.measured import Measured
 from emulator.radio.units import decibels
+from emulator.views.plots.figure import Figure
 from emulator.views.plots.style import BLUE, GREY, ORANGE, paper_style
 from emulator.views.text import printable
 from nodes.antenna.radio import FULL_CIRCLE

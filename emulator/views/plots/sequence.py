@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 
@@ -16,6 +15,7 @@ from emulator.network.events import Crashed, Dropped, Event, Heard, Noted, Sent
 from emulator.network.trace import read_trace
 from emulator.views.playback.narration import BEACONS, brief, weight_name
 from emulator.views.playback.reading import FilePath, first_event, up_to_damage
+from emulator.views.plots.figure import Figure
 from emulator.views.plots.style import (
     BLUE,
     GREEN,

@@ -3,12 +3,12 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.figure import Figure
 
 from emulator.scenario.readers.wording import counted
 from emulator.views.playback.flow import HALF, LOW
 from emulator.views.playback.recording import Recording
 from emulator.views.playback.snapshot import Absence, Snapshot
+from emulator.views.plots.figure import Figure
 from emulator.views.plots.network import Places, add_legend, draw_tree, mark_scale, write_name
 from emulator.views.plots.style import GREEN, GREY, ORANGE, VERMILION, label
 

@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-from matplotlib.figure import Figure
-
 from emulator.errors import InputError
 from emulator.experiments.run import DEFAULT_TIME_LIMIT
 from emulator.experiments.solve import solve
@@ -14,6 +12,7 @@ from emulator.result import RunResult, SolveResult, Tree, finite
 from emulator.scenario.complete import complete
 from emulator.scenario.model import Scenario
 from emulator.views.playback.whereabouts import Whereabouts
+from emulator.views.plots.figure import Figure
 from emulator.views.plots.network import add_legend, draw_tree, frame
 from emulator.views.plots.outputs import plot_outputs
 from emulator.views.plots.style import COLUMN, label, paper_style

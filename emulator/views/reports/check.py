@@ -11,7 +11,7 @@ from emulator.experiments.check.report import CheckReport
 from emulator.experiments.check.search import Coverage
 from emulator.oracle.objectives import OBJECTIVES
 from emulator.scenario.readers.wording import counted
-from emulator.views.text import Row, printable, share
+from emulator.views.text import Row, facts_table, printable, share
 
 
 def check_summary(report: CheckReport) -> RenderableType:
@@ -21,11 +21,7 @@ def check_summary(report: CheckReport) -> RenderableType:
         return Text(
             f"{name} failed, after {counted(report.cases, 'case')} that passed.", "bold red"
         )
-    facts = Table.grid(padding=(0, 2))
-    facts.add_column(style="cyan", no_wrap=True)
-    facts.add_column(overflow="fold")
-    for label, text, *style in _rows(report):
-        facts.add_row(label, Text(printable(text), *style))
+    facts = facts_table(_rows(report))
     title = f"{name} passed {counted(report.cases, 'case')}: {', '.join(report.properties)}."
     return Group(Text(title, "bold green"), "", _costs(report), "", facts)
 

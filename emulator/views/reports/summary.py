@@ -23,7 +23,7 @@ from emulator.views.reports.channel import channel_rows
 from emulator.views.reports.details import ALGORITHM_LABELS, detail_rows
 from emulator.views.reports.outputs import findings_rows, outputs_headline, outputs_rows
 from emulator.views.reports.stream import schedule_words, stream_rows
-from emulator.views.text import Row, number, printable, share
+from emulator.views.text import Row, facts_table, number, printable, share
 
 _ENDINGS: dict[Ending, str] = {
     "finished": "the source finished",
@@ -47,11 +47,7 @@ def summary(result: RunResult | SolveResult) -> RenderableType:
         rows = [*_tree_rows(result), *_solve_rows(result)]
     title = Text(printable(f"{name} on {len(result.scenario.nodes)} nodes: "), style="bold")
     title.append(verdict, style="green" if result.ok else "red")
-    facts = Table.grid(padding=(0, 2))
-    facts.add_column(style="cyan", no_wrap=True)
-    facts.add_column(overflow="fold")
-    for label, text, *style in rows:
-        facts.add_row(label, Text(printable(text), *style))
+    facts = facts_table(rows)
     if isinstance(result, RunResult):
         return Group(title, facts, "", _traffic(result))
     if len(result.schedule) > 1 and result.ok:

@@ -7,7 +7,6 @@ from typing import Any, TypeVar
 
 import matplotlib
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullLocator
 
@@ -16,6 +15,7 @@ from emulator.experiments.study.report import Report
 from emulator.experiments.study.rows import CONTESTANT, OPTION
 from emulator.experiments.study.statistics import Estimate
 from emulator.experiments.study.tables import Cell, Filled
+from emulator.views.plots.figure import Figure
 from emulator.views.plots.files import rendering, save_figure
 from emulator.views.plots.style import GREY, INK
 from emulator.views.study.sheet import Sheet
@@ -48,6 +48,12 @@ def save_plots(report: Report, format: str = "png") -> list[Path]:
             paths.append(path := report.folder / f"{name}.{format}")
             save_figure(figure, path, _DPI)
     return paths
+
+
+def drawn_figures(report: Report, most: int) -> list[Figure]:
+    """The first few, in the style in which they are saved."""
+    with rendering(), matplotlib.rc_context(_STYLE):
+        return [figure for _, figure in itertools.islice(figures(report), most)]
 
 
 def figures(report: Report) -> Iterator[tuple[str, Figure]]:
