@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from emulator.scenario.world import World
     from emulator.views.files.graph_export import to_networkx
     from emulator.views.monitor import replay, watch_run
+    from emulator.views.page import Page, plot_page
     from emulator.views.plots import (
         formation_gif,
         plot_batteries,
@@ -72,6 +73,7 @@ _HOMES = {
     "scenario.world": ["World"],
     "views.files.graph_export": ["to_networkx"],
     "views.monitor": ["replay", "watch_run"],
+    "views.page": ["Page", "plot_page"],
     "views.plots": [
         "formation_gif",
         "plot_batteries",
@@ -91,6 +93,7 @@ __all__ = [
     "LinkLoss",
     "Mqtt",
     "Node",
+    "Page",
     "Partition",
     "ProtocolError",
     "RunResult",
@@ -113,6 +116,7 @@ __all__ = [
     "load_result",
     "mcst",
     "plot_batteries",
+    "plot_page",
     "plot_scenario",
     "plot_sequence",
     "plot_tree",

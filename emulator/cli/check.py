@@ -1,5 +1,6 @@
 """`beamcast check`."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -80,6 +81,7 @@ def check(
     from emulator.experiments.check import check
     from emulator.experiments.check.failure import account
     from emulator.experiments.study.dispatch import cores
+    from emulator.views.page import plot_page
     from emulator.views.reports.check import check_summary
     from emulator.views.text import console, printable, show
 
@@ -115,5 +117,9 @@ def check(
         show(check_summary(report))
         if report.failure:
             print("\n".join(map(printable, account(report.failure))))
+    if report.failure and report.failure.file and report.failure.trace:
+        plot_page(report).save(page := Path(report.failure.file).with_suffix(".html"))
+        words = ["To step through it in a browser, open:", f"  {printable(str(page))}"]
+        print("", *words, sep="\n", file=sys.stderr if as_json else sys.stdout)
     if not report.passed:
         raise Exit(1)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from emulator.result import RunResult, SolveResult
 
 _FIGURES = (".svg", ".png", ".pdf")
-_SUFFIXES = (*_FIGURES, ".gif", ".graphml")
+_SUFFIXES = (*_FIGURES, ".gif", ".html", ".graphml")
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class MethodFlags:
 
 @dataclass(frozen=True)
 class SpanFlags:
-    """The part of a trace that a sequence diagram shows."""
+    """The part of a trace that a sequence diagram shows. A page takes the times."""
 
     heading: ClassVar[str] = "The part that a sequence diagram shows"
 
@@ -78,8 +78,9 @@ def plot(
             "--output",
             "-o",
             metavar="FILE",
-            help="The tree as .svg, .png, .pdf or .graphml, or its formation as .gif."
-            " Repeat it for several. The default is the input's name with .svg.",
+            help="The tree as .svg, .png, .pdf or .graphml, its formation as .gif, or the whole"
+            " run as an interactive .html page. Repeat it for several. The default is the input's"
+            " name with .svg.",
         ),
     ] = None,
     optimal: Annotated[bool, Option("--optimal", help="Beside the oracle's best tree.")] = False,
@@ -107,6 +108,7 @@ def plot(
     Given an antenna, by its name or its MSI or Radio Mobile file, draw its pattern.
 
     beamcast plot net.json --optimal -o tree.pdf
+    beamcast plot run.jsonl -o run.html
     beamcast plot run.jsonl --sequence --rounds 1:2 -o messages.svg
     beamcast plot cosine --width 60 -o antenna.png
     """
@@ -117,10 +119,12 @@ def plot(
     from emulator.views.reports.progress import convergence
 
     paths = output or [Path(f"{file.stem}.svg")]
-    sequence = sequence or span != SpanFlags()
+    figures, gifs = _ending_in(paths, *_FIGURES), _ending_in(paths, ".gif")
+    pages = _ending_in(paths, ".html")
+    unused = replace(span, start=None, end=None) if pages and not figures else span
+    sequence = sequence or unused != SpanFlags()
     wishes = {"--optimal": optimal, "a sequence diagram": sequence, "--batteries": batteries}
     _check(file, paths, [name for name, wished in wishes.items() if wished])
-    figures, gifs = _ending_in(paths, *_FIGURES), _ending_in(paths, ".gif")
     if _is_antenna(file):
         others = method, reading, replace(world, side_lobe=None), faults, any(wishes.values())
         plain = MethodFlags(), ScenarioFlags(), WorldFlags(), FaultFlags(), False
@@ -135,13 +139,15 @@ def plot(
         raise InputError(f"--width is for the pattern of an antenna, and {file} is none")
     choices = span.choices()
     with tempfile.TemporaryDirectory() as folder, convergence() as progress:
-        scratch = Path(folder, "trace") if sequence or batteries or gifs else None
+        scratch = Path(folder, "trace") if sequence or batteries or gifs or pages else None
         limits: dict[str, Any] = {"time_limit": time_limit, "progress": progress}
+        judged = optimal or bool(pages)
         try:
-            result, trace = _subject(file, scratch, optimal, method, reading, world, faults, limits)
+            result, trace = _subject(file, scratch, judged, method, reading, world, faults, limits)
         except DamagedTrace:
-            if sequence:  # How a run came to its bad end is worth seeing.
-                with contextlib.suppress(InputError):
+            with contextlib.suppress(InputError):  # How a run came to its bad end is worth seeing.
+                _save_pages(file, span, pages, damaged=True)
+                if sequence:
                     _save(plots.plot_sequence(file, damaged=True, **choices), figures, dpi)
             raise
         show_notes(result.notes)
@@ -156,6 +162,7 @@ def plot(
                 plots.formation_gif(trace, frames=frames, labels=labels, dpi=dpi or 130), path
             )
             _announce(path)
+        _save_pages(trace, span, pages)
     for path in _ending_in(paths, ".graphml"):
         write_file(to_graphml(result), path)
         _announce(path)
@@ -194,6 +201,17 @@ def _save(figure: "Figure", paths: list[Path], dpi: int | None) -> None:
         _announce(path)
 
 
+def _save_pages(trace: Path, span: SpanFlags, paths: list[Path], *, damaged: bool = False) -> None:
+    from emulator.views.page import plot_page
+
+    if paths:
+        page = plot_page(trace, start=span.start, end=span.end, damaged=damaged)
+        show_notes(page.left_out)
+        for path in paths:
+            page.save(path)
+            _announce(path)
+
+
 def _announce(path: Path) -> None:
     from emulator.views.text import printable
 
@@ -215,7 +233,7 @@ def _check(file: Path, paths: list[Path], pictures: list[str]) -> None:
 def _subject(
     file: Path,
     scratch: Path | None,
-    optimal: bool,
+    judged: bool,
     method: MethodFlags,
     reading: ScenarioFlags,
     world: WorldFlags,
@@ -247,7 +265,7 @@ def _subject(
             seed=seed,
             faults=faults.over(scenario.faults),
             options=parse_settings(method.settings),
-            oracle=optimal,
+            oracle=judged,
             trace=scratch,
             **limits,
             **world.settings(reading),

@@ -25,7 +25,7 @@ export function mountCounters(player) {
   const total = (part) => (frame) => types.reduce((sum, type) => sum + type[part].at(frame), 0);
   byId("counters").tBodies[0].append(...types.map(({ sent, heard }, i) => countsRow([buttons[i]], sent.at, heard.at)));
   byId("counters").tFoot.append(countsRow(["Total"], total("sent"), total("heard")));
-  byId("drops").hidden = !drops.length;
+  byId("drops-card").hidden = !drops.length;
   byId("drops").tBodies[0].append(
     ...drops.map(({ fate: [cause, meaning], counts }) => countsRow([cause, html("small", {}, meaning)], counts.at)),
   );

@@ -20,11 +20,12 @@ export function mountMap(player) {
   drawing.append(ground, beams, links, marks, labels, air);
   const nodes = reel.nodes.map((node) => nodeDrawing(node, beams, marks));
   const placeOf = (node) => [node.x.at(player.time), node.y.at(player.time)];
+  const radius = reel.nodes[0].battery ? 12 : 7;
   let places = [];
 
   const drawGround = whenChanged(() => ground.replaceChildren(...groundOf(reel, camera, places)));
   const drawLines = whenChanged((_, picked, markSize, neighbours, ...looks) => {
-    links.replaceChildren(...linesOf(looks, places, markSize, picked, neighbours));
+    links.replaceChildren(...linesOf(looks, places, markSize, radius, picked, neighbours));
     const named = looks.map(({ mark, weakest, tag }, i) => ({
       x: places[i][0],
       y: places[i][1],
@@ -32,7 +33,7 @@ export function mountMap(player) {
       picked: i === picked,
       foremost: weakest || mark === "source",
     }));
-    labels.replaceChildren(...mapLabels(named, size, 3 + markSize * (reel.nodes[0].battery ? 11 : 7)));
+    labels.replaceChildren(...mapLabels(named, size, 3 + markSize * radius));
   });
   const drawLegend = whenChanged((legend) => byId("legend").replaceChildren(...legend.map(legendEntry)));
 
@@ -123,14 +124,14 @@ function groundOf(reel, camera, places) {
   ];
 }
 
-function linesOf(looks, places, size, picked, neighbours) {
+function linesOf(looks, places, size, radius, picked, neighbours) {
   const lines = new Batches();
   for (const other of neighbours ?? []) lines.add("neighbours", polyline([places[picked], places[other]]));
   looks.forEach((look, node) => {
     for (const [from, stroke] of look.links) {
       const ends = [places[from], places[node]];
       const isSolid = stroke === "agreed" || stroke === "live";
-      lines.add(`link ${stroke}`, isSolid ? arrow(...ends, 6 * size, 7 * size) : polyline(ends));
+      lines.add(`link ${stroke}`, isSolid ? arrow(...ends, 6 * size, radius * size) : polyline(ends));
     }
   });
   return [...lines].map(([kind, d]) => svg("path", { class: kind, d }));

@@ -2,7 +2,7 @@
 
 import { countUpTo, interpolate, lastUpTo, timeWords } from "./numbers.js";
 
-const HUES = 8;
+const HUES = 10;
 
 function summed(deltas) {
   let sum = 0;
@@ -60,10 +60,12 @@ export async function unpack(base64) {
   const text = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
   const raw = await new Response(text).json();
   const times = summed(raw.times);
-  let hues = 0;
+  // The commonest types get the first hues, so that they never share one.
+  const count = (type) => summed(type.sent.values).at(-1);
+  const ranking = raw.types.filter((type) => !type.routine).sort((a, b) => count(b) - count(a));
   const types = raw.types.map((type) => ({
     ...type,
-    colour: type.routine ? "var(--faint)" : hue(hues++),
+    colour: type.routine ? "var(--faint)" : hue(ranking.indexOf(type)),
     sent: readTally(type.sent),
     heard: readTally(type.heard),
   }));

@@ -2,7 +2,7 @@
 
 import { byId, gestures, measure, svg, write } from "./dom.js";
 import { shortened } from "./labels.js";
-import { clamp, grouped, multiples, roundStep } from "./numbers.js";
+import { clamp, countUpTo, grouped, multiples, roundStep } from "./numbers.js";
 import { arrow, Batches, cross, polyline } from "./shapes.js";
 
 const [ABOVE, BELOW, BESIDE, LEAST_LANE] = [20, 22, 12, 13];
@@ -22,7 +22,8 @@ export function mountSequence(player) {
   let shown = [];
 
   player.watch(() => {
-    follow(view, player);
+    const focus = focusOf(player, view.span);
+    follow(view, reel, focus);
     const all = legsInView(player, view);
     view.lanes = lanesFor(player, all, Math.floor((size.height - ABOVE - BELOW) / LEAST_LANE));
     const rows = new Map(view.lanes.map((node, row) => [node, laneHeight(view, row)]));
@@ -35,7 +36,7 @@ export function mountSequence(player) {
         tail: [across(view, message.time), rows.get(message.sender)],
         head: [across(view, leg.end), rows.get(leg.receiver)],
       }));
-    const now = across(view, player.time);
+    const now = Math.min(across(view, player.time), size.width + 2);
     const inside = { x: view.left, width: Math.max(size.width - view.left, 0), height: size.height };
     const future = { x: now, width: Math.max(size.width - now, 0), y: ABOVE - 4, height: size.height - ABOVE - BELOW + 8 };
     drawing.replaceChildren(
@@ -50,7 +51,8 @@ export function mountSequence(player) {
       ),
       svg("path", { class: "playhead", d: `M${now} ${ABOVE - 4}V${size.height - BELOW + 4}` }),
     );
-    write(byId("sequence-note"), omissions(reel, view, all.length, shown.length));
+    const age = `the latest, ${reel.clock.short(player.time - focus, 3)} ago`;
+    write(byId("sequence-note"), now > size.width ? age : omissions(reel, view, all.length, shown.length));
   });
 
   gestures(drawing, {
@@ -64,8 +66,8 @@ export function mountSequence(player) {
     },
     drag(x, y, dx) {
       const shift = timeAt(x - dx) - timeAt(x);
+      player.seekTime((shift < 0 ? focusOf(player, view.span) : player.time) + shift);
       view.start += shift;
-      player.seekTime(player.time + shift);
     },
   });
   return (factor) => {
@@ -88,11 +90,19 @@ function firstSpan(reel, steps) {
   return { start: last - 0.85 * whole, span: whole };
 }
 
-/** The span stays where it is until the present nears one of its edges. */
-function follow(view, { reel, time }) {
+/** The present, or if the network has been silent for longer than the span, its last message. */
+function focusOf({ reel, time }, span) {
+  const { times } = reel.messages;
+  const latest = times[countUpTo(times, time) - 1] + reel.hop;
+  const isLeftOut = reel.gaps.some(([from, to]) => from <= time && time <= to);
+  return latest < time - span / 2 && !isLeftOut ? latest : time;
+}
+
+/** The span stays where it is until this time nears one of its edges. */
+function follow(view, reel, time) {
   const { start, span } = view;
   const isFar = time < start - span / 4 || time > start + 1.25 * span;
-  view.start = isFar ? time - span / 2 : clamp(start, time - 0.88 * span, time - 0.08 * span);
+  view.start = isFar ? time - 0.7 * span : clamp(start, time - 0.88 * span, time - 0.08 * span);
   view.start = clamp(view.start, reel.start - span / 50, reel.end - span * 0.98);
 }
 
