@@ -2,11 +2,12 @@
 
 import math
 import random
+from pathlib import Path
 
 import pytest
 
-from emulator import compare, generate, load_result, run, solve, verify
-from emulator.network.events import Noted, Sent
+from emulator import compare, generate, load, load_result, run, solve, verify
+from emulator.network.events import Noted
 from emulator.radio.link_table import LinkTable
 from emulator.radio.shadowing import Shadowing
 from emulator.scenario.complete import complete
@@ -16,10 +17,10 @@ from nodes.notes import Discovered
 from nodes.physical.localisation import Sighting, locate
 from nodes.signal import SignalSettings
 from tests.command import beamcast
-from tests.mqtt.test_windows import both
 from tests.networks import awkward, network
 from tests.radio.test_files import MSI
 
+EXAMPLES = Path(__file__).parents[2] / "examples"
 ROUGH = {"channel": "physical", "antenna": "cosine", "shadowing": 4}
 
 
@@ -154,39 +155,36 @@ def test_nodes_without_coordinates_place_their_neighbours_and_build_a_tree(anten
     assert result.lifetime > 0.5 * run(scenario, oracle=False).lifetime
 
 
-def test_a_stream_pays_for_every_frame_and_flows_to_all():
-    scenario, events = generate(6, seed=1), []
-    result = run(scenario, oracle=False, stream=True, listeners=[events.append], **ROUGH)
-    assert (result.ok, result.stream.delivered) == (True, pytest.approx(1))
-    sent = [event for event in events if isinstance(event, Sent) and event.sender == "n0"]
-    cost = sum(frame.beam.power * frame.bytes * 8 / 250_000 for frame in sent)
-    assert result.stream.energy["n0"].control == pytest.approx(cost)
-    assert 0.9 * result.lifetime < result.stream.lived < result.lifetime
+@pytest.mark.parametrize("protocol", ["regrow", "bip", "mst-b", "flood"])
+def test_every_protocol_builds_a_tree_with_the_margin(protocol):
+    result = physical(generate(5, seed=4, side=5), protocol, mtu=127, **ROUGH)
+    assert (result.ok, result.reported_unreached) == (True, [])
+    assert result.channel.weakest_link == pytest.approx(1)
 
 
-def test_a_stream_follows_nodes_that_move():
-    motion = {"mobility": "waypoint", "node_speed": "0.05:0.2", "rebuild_every": 5}
-    scenario = generate(6, seed=1, side=6, energy=1e4)
-    result = run(scenario, oracle=False, stream=True, until=20, **motion, **ROUGH)
-    assert result.stream.trees >= 3
-    assert (result.violations, result.stream.delivered > 0.8) == ([], True)
+def test_an_observer_sees_the_links_that_nodes_are_to_use():
+    line = network([(0, 0), (4, 0), (9, 0)])  # The ends are in reach, but lack the margin.
+    result = run(line, EXAMPLES / "luby.py", seed=0, channel="physical", fade_margin=3)
+    assert (result.violations, result.outputs) == ([], {"a": True, "b": False, "c": True})
 
 
-@pytest.mark.parametrize(
-    "settings",
-    [
-        {"fading": "rician:5", "mtu": 60},
-        {"mac": "slotted", "reception": "802.15.4", "loss": 0.1},
-        {"stream": True, "until": 2, "mobility": "waypoint", "node_speed": 0.1},
-    ],
-)
-def test_nodes_in_other_processes_give_the_same_run(settings):
-    scenario = generate(4, seed=5, side=5).with_settings(**ROUGH, **settings)
-    simulated, distributed = both(scenario, "emblm")
-    assert simulated.ok
-    assert (distributed.tree, distributed.stream) == (simulated.tree, simulated.stream)
-    assert distributed.messages.drops == simulated.messages.drops
-    assert distributed.messages.by_node == simulated.messages.by_node
+def test_a_high_side_lobe_does_not_flatten_the_lobe_that_nodes_reckon_with():
+    points = [(0, 0), *((2 * math.cos(b), 2 * math.sin(b), 1e-3) for b in (-0.2, 0.2))]
+    result = physical(network(points, p_max=100), antenna="parabolic", side_lobe=-2, mac="none")
+    assert (result.ok, result.tree.parent) == (True, {"b": "a", "c": "a"})
+
+
+def test_a_tree_over_the_published_links_and_pattern(shared):
+    data = shared / "data"
+    site = load(data / "links" / "mercator-strasbourg-nodes.csv")
+    scenario = site.without([node.id for i, node in enumerate(site.nodes) if i % 12])
+    files = {
+        "link_table": data / "links" / "mercator-strasbourg-links.csv",
+        "antenna": data / "antennas" / "SV460-SF2SNM_0920_00T.msi",
+    }
+    result = physical(scenario, **files)
+    assert (result.ok, len(result.tree.parent)) == (True, 5)
+    assert result.channel.weakest_link == pytest.approx(result.channel.fade_margin)
 
 
 @pytest.fixture

@@ -3,6 +3,7 @@
 from emulator.radio.antennas import make_antenna
 from emulator.radio.fading import make_fading
 from emulator.radio.link_table import LinkTable
+from emulator.radio.pattern import Pattern
 from emulator.radio.reception import make_reception
 from emulator.scenario.world import World
 
@@ -34,7 +35,8 @@ class ChannelModel:
         self.table = world.link_table if isinstance(world.link_table, LinkTable) else None
         self.mac = world.mac or "csma"
         self.floor = self.reception.noise - world.cutoff
-        self.is_irregular = bool(world.shadowing or self.table or world.localise)
+        is_measured = self.table or isinstance(world.antenna, Pattern)
+        self.is_irregular = bool(world.shadowing or is_measured or world.localise)
         longest = world.airtime((world.mtu or USUAL_FRAME) + self.reception.preamble)
         slot = world.slot * _ROUNDING if world.slot else longest * _GUARD
         self.slot = slot if self.mac == "slotted" else 0.0

@@ -11,7 +11,6 @@ from emulator.network.fragments import CONTROL_FRAME, frame_sizes
 from emulator.network.physical.access import Csma
 from emulator.network.physical.model import USABLE_RATIO, ChannelModel
 from emulator.radio.antennas import make_antenna
-from emulator.radio.pattern import Pattern
 from emulator.radio.propagation import POWER_LAW, make_propagation
 from emulator.scenario.model import Scenario
 from nodes.profile import LinkSettings
@@ -52,11 +51,7 @@ def for_physical(settings: LinkSettings, scenario: Scenario) -> LinkSettings:
         edge_loss=-float(main_lobe.gain([-narrowest / 2, narrowest / 2], narrowest).min()),
         byte_time=world.airtime(1),
         slot=model.slot,
-        measures=bool(
-            model.is_irregular
-            or isinstance(world.antenna, Pattern)
-            or scenario.faults.position_error
-        ),
+        measures=bool(model.is_irregular or scenario.faults.position_error),
         probes=_PROBES_IN_FADING if model.fading else 1,
         least_beacons=int(0.8 * USABLE_RATIO * sweeps) if by_ratio else 1,
         has_positions=not world.localise,

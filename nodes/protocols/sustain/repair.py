@@ -27,7 +27,9 @@ _HELP_TIME = 150
 _FIRST_TREE_TIME = 2.0
 """The seconds after which a destination that nobody has invited looks for the stream itself."""
 _FIRST_TREE_TURNS = 1000
-"""Where frames wait for their turn on the air, it adds so many of those waits."""
+"""Where frames wait for their turn on the air, it first lets so many such waits go by."""
+_SLOW_SWITCH_TIME = 6
+"""There, an exchange is long already."""
 _BACKOFF = 0.25
 """A node that finds nobody waits for this share of the time that it has been without the stream."""
 
@@ -40,7 +42,7 @@ class Repairer(Mover):
         self._held_at = self._helps_until = -math.inf
         self._helped: str | None = None
         self._longest_wait, self._help_time = math.inf, _HELP_TIME * self._exchange
-        self._patience = _FIRST_TREE_TIME + _FIRST_TREE_TURNS * self._link.access_time
+        self._is_slow = self._awaits_first_tree = bool(self._link.access_time)
 
     async def discover(self) -> None:
         await super().discover()
@@ -49,6 +51,7 @@ class Repairer(Mover):
     def stream_sensed(self, flowing: bool) -> None:
         if flowing != self._flowing:
             super().stream_sensed(flowing)
+            self._awaits_first_tree = False
             if flowing and self._recovery and not self._shopping.locked():
                 self._recovery.cancel()
                 self._recovery = None
@@ -76,11 +79,13 @@ class Repairer(Mover):
             self._recovery = self._spawn_lasting(self._recover())
 
     async def _recover(self) -> None:
+        if self._awaits_first_tree and self.now >= self._helps_until:
+            await self._wait_for_first_tree()
         since = self.now
         await self._wait_for_others()
         while self._needs_stream and not self._flowing:
             is_joining = self._parent is not None and self._linked_in != self._attempts
-            if self._upstream or not is_joining or self.now > since + 10 * self._patience:
+            if self._upstream or not is_joining or self.now > since + 10 * _FIRST_TREE_TIME:
                 if await self._find_parent(repair=True):
                     await asyncio.sleep(2 * self._exchange)  # For the stream to arrive.
                     continue
@@ -90,14 +95,23 @@ class Repairer(Mover):
             wait = min(max(_BACKOFF * (self.now - since), 10 * self._exchange), self._longest_wait)
             await asyncio.sleep(wait * self.random.uniform(0.8, 1.2))
 
+    async def _wait_for_first_tree(self) -> None:
+        """Its stream begins only when all of it stands, which on a slow channel takes seconds."""
+        deadline = self._booted + _FIRST_TREE_TURNS * self._link.access_time
+        while self.now < deadline and not (self._linked_in or self._link.started_late):
+            await asyncio.sleep(self._exchange)
+        if self._linked_in:
+            await asyncio.sleep(_SWITCH_TIME * self._exchange)
+
     async def _wait_for_others(self) -> None:
         """The stream may come without this node's doing: with a new tree, or by a repair above."""
         since = self.now
         if self._upstream is None:
             if self.now >= self._helps_until and not (self._link.started_late or self._linked_in):
-                await asyncio.sleep(self._patience)
+                await asyncio.sleep(_FIRST_TREE_TIME)
             return
-        pause = self._exchange * (1 if self._linked_in == self._attempts else _SWITCH_TIME)
+        switch = _SLOW_SWITCH_TIME if self._is_slow else _SWITCH_TIME
+        pause = self._exchange * (1 if self._linked_in == self._attempts else switch)
         await asyncio.sleep(pause)
         self._hold_children()
         await asyncio.sleep(pause)
@@ -132,6 +146,8 @@ class Repairer(Mover):
 
     def _hold_children(self) -> None:
         """This also finds those that are gone, or have another parent."""
+        if self._is_slow and self._switching == self._attempts:
+            return  # It could overtake the data packet, and the child would disown its new parent.
         self._link.post(self._downstream.ids, Hold(), on_end=self._drop)
 
     @on(Hold)
