@@ -33,7 +33,7 @@ class PCT:
     At `depth` - 1 of the run's askings, the frame that would be heard drops below all others.
     """
 
-    def __init__(self, rng: Random, askings: int, depth: int = 3) -> None:
+    def __init__(self, rng: Random, askings: int, depth: int) -> None:
         self._priorities: dict[object, float] = defaultdict(rng.random)
         self._changes = {rng.randint(1, max(askings, 1)) for _ in range(depth - 1)}
         self._lowered: dict[Turn, float] = {}
@@ -51,13 +51,13 @@ class PCT:
 
 def failures(subject: Subject, case: Case, runs: int) -> dict[str, int]:
     counts: dict[str, int] = defaultdict(int)
-    attempt(subject, case, pct := PCT(Random(0), 1))
+    attempt(subject, case, first := PCT(Random(0), 1, 1))
     for run in range(runs):
         rng, seeded = Random(case.seed + run), replace(case, seed=case.seed + run)
         choosers: dict[str, Chooser | None] = {
             "seeds": None,
             "uniform": lambda waiting, may_wait, rng=rng: rng.randrange(len(waiting) + may_wait),  # type: ignore[misc]
-            "PCT": (pct := PCT(rng, pct.askings)),
+            **{f"PCT-{depth}": PCT(rng, first.askings, depth) for depth in (1, 2, 3)},
             "POS": PartialOrderSampler(rng),
         }
         for name, choose in choosers.items():
