@@ -1,10 +1,7 @@
 """Try a protocol on one case, and say which property broke, if any."""
 
 import hashlib
-import signal
-import threading
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from msgspec import Struct
@@ -14,6 +11,7 @@ from emulator.errors import ProtocolError
 from emulator.experiments.check.cases import Case
 from emulator.experiments.check.locality import audit_for, breach, drew_at_random
 from emulator.experiments.check.schedules import calm, stretched
+from emulator.experiments.check.time_limit import Stuck, time_limit
 from emulator.experiments.check.verdicts import Property, examiner_for
 from emulator.experiments.run import run
 from emulator.network.holds import Replayed, recorded
@@ -56,10 +54,6 @@ class Trial(Struct, frozen=True):
     stuck: bool = False
     sometimes: dict[str, bool] = {}
     orders: int = 0
-
-
-class _Stuck(Exception):
-    pass
 
 
 def examine(subject: Subject, case: Case, *, twice: bool = True) -> Trial:
@@ -109,7 +103,7 @@ def attempt(
         return replace(case, order=recorded(interleaved)) if interleaved else case
 
     try:
-        with _time_limit(_SECONDS * max(1, len(case.scenario.nodes) / 24) ** 2):
+        with time_limit(_SECONDS * max(1, len(case.scenario.nodes) / 24) ** 2):
             result = run(
                 case.scenario,
                 subject.protocol,
@@ -122,7 +116,7 @@ def attempt(
                 audit=audit and audit_for(case),
             )
     except ProtocolError as error:
-        stuck = isinstance(error.__cause__, _Stuck)
+        stuck = isinstance(error.__cause__, Stuck)
         broken: Property = "termination" if stuck else "no exceptions"
         return Trial(as_run(), broken, str(error), stuck=stuck), None
     fault, complaint = next(examiner.complaints(result), (None, ""))
@@ -144,25 +138,3 @@ def _digest(result: RunResult) -> str:
     return hashlib.sha256(
         replace(result, timing={}, leaks=[], notes=[]).to_json().encode()
     ).hexdigest()
-
-
-@contextmanager
-def _time_limit(seconds: float) -> Iterator[None]:
-    """Interrupt an agent that spins or blocks, where the platform allows."""
-    if (
-        not hasattr(signal, "setitimer")
-        or threading.current_thread() is not threading.main_thread()
-    ):
-        yield
-        return
-
-    def interrupt(*_: object) -> None:
-        raise _Stuck(f"the run was still computing or blocking after {seconds:g} s")
-
-    before = signal.signal(signal.SIGALRM, interrupt)
-    signal.setitimer(signal.ITIMER_REAL, seconds)
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, before)
