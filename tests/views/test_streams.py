@@ -19,6 +19,7 @@ import emulator
 from emulator.scenario.document import to_json
 from emulator.views.monitor import watch_events
 from emulator.views.playback.reading import read_recording
+from nodes.notes import StartedOver
 from tests.command import beamcast
 from tests.networks import awkward, network
 from tests.views.screens import Screen, hostile, recorded
@@ -122,6 +123,18 @@ def test_a_rebuild_is_two_lines(capsys):
     lines = story(recorded(fork(), oracle=False, rebuild_every=10, **FREE)[1], capsys)
     after = lines[lines.index("The stream flows to 1 of 1") + 1 :]
     assert after[:2] == ["The source begins tree 2", "Tree 2 stands"]
+
+
+def test_an_outage_that_begins_during_a_rebuild_is_told(capsys):
+    def events(crash):
+        faults = emulator.Faults(crashes=(emulator.Crash("b", crash),))
+        return recorded(fork(), faults=faults, rebuild_every=1, until=3, oracle=False, **FREE)[1]
+
+    began = next(e.time for e in events(2) if getattr(e, "note", None) == StartedOver())
+    lines = story(events(began + 0.001), capsys)
+    crash = lines.index("b crashes")
+    assert lines[crash - 1] == "The source begins tree 2"
+    assert "The stream is lost to c" in lines[crash:]
 
 
 def test_a_node_moves_across_the_map_and_loses_the_stream():

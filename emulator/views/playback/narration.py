@@ -43,6 +43,8 @@ from nodes.notes import (
 OUTSIDE = Links(None, (), ())
 
 _WEIGHT_NAMES = {"construction": "w_min", "improvement": "weight to beat", "regrowth": "cap"}
+_SWITCH_SECONDS = 0.1
+"""A shorter outage, while one tree takes over from another, is not worth a line."""
 _STOPS: dict[Ending, str] = {
     "missed-beam": "The data packet missed a child that is outside its parent's beams",
     "deadlock": "Deadlock: nothing moves, and the source is not done",
@@ -211,12 +213,17 @@ class StreamNarrator:
     def __init__(self, meter: FlowMeter) -> None:
         self._meter = meter
         self._missing: set[str] = set()
+        self._gaps: dict[str, float] = {}
 
     def __call__(self, event: Event, journal: Journal) -> str | None:
         meter, scenario = self._meter, journal.scenario
         match event:
-            case Metered(served=tuple(served)):
-                return self._service(set(served), journal)
+            case Metered():
+                return (
+                    self._service(event, journal)
+                    if event.served is not None or self._gaps
+                    else None
+                )
             case _ if not meter.flowing:
                 pass
             case Noted(node=node, note=Moved(repair=repair)):
@@ -236,16 +243,19 @@ class StreamNarrator:
                 return f"The stream ends after {brief(meter.read().lived(event.time))} s"
         return event_words(event, journal)
 
-    def _service(self, served: set[str], journal: Journal) -> str | None:
-        """The brief gaps while one tree takes over from another are left out."""
-        wanted = journal.scenario.destinations
+    def _service(self, event: Metered, journal: Journal) -> str | None:
+        """`_missing` are those that the log has as lost, and `_gaps` says since when others are."""
+        wanted, now = journal.scenario.destinations, event.time
+        served = journal.served if event.served is None else frozenset(event.served)
         if not self._meter.flowing:
             self._missing = set(wanted) - served
             return f"The stream flows to {len(wanted) - len(self._missing)} of {len(wanted)}"
         back = [id for id in wanted if id in self._missing and id in served]
-        gone = journal.served - served if not self._meter.building else set()
-        lost = [id for id in wanted if id in gone]
+        dry = [id for id in wanted if id not in self._missing and id not in served]
+        grace = _SWITCH_SECONDS if self._meter.building else 0.0
+        lost = [id for id in dry if now - self._gaps.get(id, now) >= grace]
         self._missing = self._missing - served | set(lost)
+        self._gaps = {id: self._gaps.get(id, now) for id in dry if id not in self._missing}
         news = [("is lost to", lost), ("reaches", back)]
         parts = [f"{verb} {listed(ids)}" for verb, ids in news if ids]
         return f"The stream {', and '.join(parts)}" if parts else None

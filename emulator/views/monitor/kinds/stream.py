@@ -58,9 +58,11 @@ class StreamView(TreeView):
         if snapshot.ending == "drained":
             return [("Stop", Ink.ALARM, "A battery was empty before any stream could flow.")]
         if flow and snapshot.ending == "finished":
-            ended = f"The stream lived {number(flow.lived(snapshot.time))} s"
+            lived, delivered = flow.lived(snapshot.time), flow.delivered(snapshot.time)
+            ended = f"The stream ran for {number(lived)} s, and delivered {share(delivered)}"
             if scene.recording.scenario.world.duration is None:
-                ended += f", until the battery of {listed(sorted(snapshot.emptied), 1)} was empty"
+                dead = listed(sorted(snapshot.emptied), 1)
+                ended = f"The stream lived {number(lived)} s, until the battery of {dead} was empty"
             return [("Done", Ink.GOOD, f"{ended}."), *_verdict(scene)]
         if snapshot.ending == "endless":
             return [("Stop", Ink.ALARM, "The stream spends no power, so it would never end.")]
@@ -158,7 +160,7 @@ def _life(scene: Scene, flow: Flow, search: str, width: int) -> list[Text]:
         lines += gauge(look, name, _seconds(seconds), seconds / max(whole, lived), width, ink)
     if not (recording.result or recording.whereabouts.moving):
         awaited = search if recording.snapshots[-1].ending else "comes at the end"
-        lines += row(look, "Oracle", awaited, width, Ink.MUTED)[:1]
+        lines += row(look, "Oracle", awaited.removeprefix("searching: "), width, Ink.MUTED)[:1]
     return lines
 
 
