@@ -52,6 +52,7 @@ def compare(
 
     beamcast compare net.json
     beamcast compare net.json --algorithms optimal,bip --protocols emblm,mine.py
+    beamcast compare net.json --stream --rebuild-every 20
     """
     from emulator.experiments.compare import compare
     from emulator.views.reports.comparison import comparison_table

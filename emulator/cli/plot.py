@@ -110,6 +110,7 @@ def plot(
     beamcast plot net.json --optimal -o tree.pdf
     beamcast plot run.jsonl -o run.html
     beamcast plot run.jsonl --sequence --rounds 1:2 -o messages.svg
+    beamcast plot stream.jsonl --batteries -o life.pdf
     beamcast plot cosine --width 60 -o antenna.png
     """
     from emulator.files import write_file
