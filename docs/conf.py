@@ -20,12 +20,23 @@ myst_heading_anchors = 4
 default_role = "literal"
 autodoc_member_order = "bysource"
 autodoc_default_options = {"members": True, "show-inheritance": True}
-autodoc_preserve_defaults = True
 autodoc_inherit_docstrings = False
 napoleon_use_ivar = True
 python_use_unqualified_type_names = True
 python_maximum_signature_line_length = 88
 toc_object_entries_show_parents = "hide"
+
+PARTS = {
+    "result": ["Result", "Verdict", "Messages", "Traffic", "Stream", "ChannelFigures", "Shift"],
+    "oracle.verify": ["Assessment"],
+    "experiments.check.report": ["CheckReport"],
+    "experiments.compare": ["Comparison", "Entry"],
+    "experiments.study.report": ["Report"],
+    "experiments.study.rows": ["Row"],
+    "scenario.load": ["Settings"],
+    "scenario.channel_settings": ["ChannelSettings"],
+}
+"""By module of `emulator`, the classes that public ones extend, hold or return."""
 
 
 def front_page(index: str) -> str:
@@ -50,12 +61,19 @@ def with_reference(page: str) -> str:
             kinds = {name: "class" if name[0].isupper() else "function" for name in names}
             entries = "".join(f".. auto{kinds[name]}:: {package}.{name}\n" for name in names)
             page += f"\n## {topic}\n\n```{{eval-rst}}\n{entries}```\n"
-    return page
+    parts = "".join(f".. autoclass:: emulator.{m}.{name}\n" for m in PARTS for name in PARTS[m])
+    page += "\n## Parts of the above\n\nYou meet these classes as values. Do not import them.\n\n"
+    return f"{page}```{{eval-rst}}\n{parts}```\n"
 
 
 def escape_bars(app, what, name, member, options, lines):
     """|A| is the size of a set in a docstring, but a substitution in reStructuredText."""
     lines[:] = [re.sub(r"\|(\w)\|", r"\\|\1\\|", line) for line in lines]
+
+
+def plain_defaults(app, what, name, member, options, signature, returns):
+    """msgspec shows an empty list or dictionary as <factory>, which Sphinx cannot parse."""
+    return signature and signature.replace("<factory>", "..."), returns
 
 
 def setup(app):
@@ -66,3 +84,4 @@ def setup(app):
 
     app.connect("source-read", add)
     app.connect("autodoc-process-docstring", escape_bars)
+    app.connect("autodoc-process-signature", plain_defaults)

@@ -137,7 +137,7 @@ class Messages(Traffic):
     """The traffic of a run in all, by phase, by message type and by node.
 
     Attributes:
-        drops: By cause (see `DROPS`), how often a node missed a frame or could not send one.
+        drops: By cause, how often a node missed a frame or could not send one.
     """
 
     by_phase: dict[str, PhaseTraffic] = {}
@@ -271,9 +271,9 @@ class Result(Displayed, Struct, frozen=True, kw_only=True):
         lifetime: Of the tree as it stands, even if it misses destinations.
         lifetime_hours: The same in hours, where a preset gives it a unit.
         interference: Where the scenario defines it.
-        measures: A valid tree's value on each objective that was added to the three above.
+        measures: A valid tree's value on each objective that has no field of its own.
         bottleneck: The node that dies first.
-        unreached: The destinations that the tree misses, and `reasons` why (see `REASONS`).
+        unreached: The destinations that the tree misses, and `reasons` why.
         violations: What the verifier objects to. Empty for a valid tree.
         timing: Wall-clock seconds. The only field that differs between equal runs.
     """
@@ -313,7 +313,7 @@ class Result(Displayed, Struct, frozen=True, kw_only=True):
 
 
 class SolveResult(Result, frozen=True, kw_only=True):
-    """The result of a central algorithm.
+    """The result of a central algorithm. The tree and its figures are those of `Result`.
 
     Attributes:
         options: The limits and settings that it was given, such as `max_hops`.
@@ -352,14 +352,14 @@ class Leak(Struct, frozen=True):
 
 
 class RunResult(Result, frozen=True, kw_only=True):
-    """The result of a distributed protocol.
+    """The result of a distributed protocol. The tree and its figures are those of `Result`.
 
     Attributes:
         ending: Why the run stopped. Only "finished" is the end that the protocol is meant for.
         reported_unreached: The destinations that the source itself knew it had missed.
         arcs: |A|, the number of directed links; `one_way_links` of them have no reverse.
         rounds: The number of rounds in each phase that has them.
-        attempts: How often the source started to build. More than 1 only after a fault.
+        attempts: How often the source started to build. More than 1 after a fault, or to rebuild.
         details: What the protocol reported at its end, with `detail_labels` for a summary.
         kind: "outputs" for a protocol that builds no tree. The tree is then empty, and its
             figures mean nothing.
@@ -407,7 +407,7 @@ class RunResult(Result, frozen=True, kw_only=True):
 
 
 def load_result(path: str | PathLike[str]) -> RunResult | SolveResult:
-    """Read what `--json` printed."""
+    """Read a file that holds what `run --json` or `solve --json` printed."""
     try:
         data = msgspec.json.decode(Path(path).read_bytes())
         if not isinstance(data, dict) or "tree" not in data:

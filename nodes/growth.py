@@ -18,7 +18,7 @@ from nodes.profile import Profile
 
 
 class Offer(NamedTuple):
-    """A link that could be added to the tree. Offers sort by the tie rule."""
+    """A link that could be added to the tree. Offers sort lightest first, and then shortest."""
 
     weight: float
     distance: float
@@ -33,11 +33,15 @@ class GrowthRule:
     """
 
     def extend(self, cover: Cover, child: Neighbour) -> Cover | None:
-        """The beam rule: `cover` with `child` added, or None if it does not fit."""
+        """How the beams take in a child: `cover` with `child` added, or None if it does not fit."""
         return reassign(cover, child)
 
     def weight(self, node: Profile, child: Neighbour, before: Cover, after: Cover) -> float:
-        """The weight rule: lighter links join first. Here omega_v(T, u) of equation (18)."""
+        """How heavy the link to `child` is. Lighter links join first.
+
+        `before` and `after` are the node's beams without and with the child. The default is the
+        power of `after` over the battery: omega_v(T, u) of equation (18).
+        """
         return node.weight(after.power)
 
     def best(

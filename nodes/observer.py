@@ -77,7 +77,10 @@ class Sight(Protocol):
 
 
 class Observer:
-    """Extend it with marked methods, and name it as in `class Mine(Peer, observer=Rules)`.
+    """Watches a run from outside, and says whether it was right.
+
+    Extend it with methods marked `always`, `at_end`, `sometimes` or `metric`, and attach it as in
+    `class Mine(Peer, observer=Rules)`.
 
     All that it sees is read-only, so a list in an output arrives as a tuple.
 

@@ -22,14 +22,16 @@ FAULTS = ("crash", "restart", "freeze", "partition", "link", "position-error", "
 
 
 class Peer(Agent):
-    """An agent that gives an output. It knows its id and its neighbours, and not the node count.
+    """The base class of protocols in which each node gives an output. Define `main`.
+
+    A peer knows its id and its neighbours, and not the number of nodes.
 
     Attributes:
         until_quiet: Whether the run lasts until no message is under way and no timer is set, and
             a node may change its output. Otherwise an output is final, and the run ends as soon
             as every node that has not crashed has one.
         rooted: Whether the scenario's source has `is_source` set. Otherwise no node has.
-        tolerates: Those of `FAULTS` under which `check` is to try the protocol.
+        tolerates: Further faults under which `check` is to try the protocol, such as "crash".
     """
 
     objective = "none"

@@ -33,7 +33,7 @@ class Profile(Struct, frozen=True):
 
     Attributes:
         x, y: Where it believes it is.
-        energy: Its battery, e_v.
+        energy: Its battery (e_v).
         destinations: The destination ids at the source, and empty everywhere else.
         directions: Its own sectors, where every node of the network has a switched antenna.
         tolerances: Part of the request in such a network, so known at the source alone.
@@ -51,7 +51,7 @@ class Profile(Struct, frozen=True):
     tolerances: Tolerances | None = None
 
     def weight(self, power: float) -> float:
-        """omega_v, the reciprocal of its lifetime in a tree where it transmits at `power`."""
+        """One over its lifetime in a tree where it transmits at `power` (omega_v)."""
         return (power + (0.0 if self.is_source else self.radio.rx_power)) / self.energy
 
 

@@ -48,7 +48,7 @@ def serves(kind: type[Message]) -> Callable[[F], F]:
 
 
 class TreeAgent(Agent):
-    """An agent with a place in the tree.
+    """The base class of protocols that build a tree. Define `build`, and set `parent` and `cover`.
 
     Attributes:
         details: At the source: figures to put in the result, as JSON-ready values.

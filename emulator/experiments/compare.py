@@ -113,7 +113,7 @@ def compare(
     max_delay: float | None = None,
     **settings: Any,
 ) -> Comparison:
-    """Run them all.
+    """Run several algorithms and protocols on one scenario, and give each its gap to the optimum.
 
     Args:
         algorithms: Each NAME or OBJECTIVE:NAME. A bare name belongs to `objective` if that has it,

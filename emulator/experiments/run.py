@@ -65,14 +65,15 @@ def run(
         seed: Fixes link delays, faults and the nodes' random streams.
         faults: Replaces the scenario's faults.
         options: Settings of the protocol, such as the `effort` of `regrow`.
+        oracle: Whether the oracle judges the tree afterwards.
         time_limit: The oracle's, in seconds. None for no limit.
         max_events: Stop a protocol that goes on for ever. The default grows with the network.
         trace: A file to stream the journal to.
         listeners: Functions that are given each event as it happens.
         progress: Called with the oracle's best value and bound as they converge.
         transport: The default is the virtual clock in this process.
-        audit: Whether to fill in the result's `leaks`, on the default transport. If a shared
-            variable changed, that takes another run. "thorough" makes it for any that could.
+        audit: Whether to look for state that the nodes share, on the default transport. If a shared
+            variable changed, that takes a second run. "thorough" makes it if any could change.
         settings: Fields of `World` and of `Faults`, in place of the scenario's, such as
             `stream=True`, `mobility="waypoint"` or `stagger=0.1`.
 

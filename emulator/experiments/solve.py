@@ -41,6 +41,8 @@ def solve(
     """Build a tree with the whole network in view.
 
     Args:
+        algorithm: The name of one of the objective's algorithms.
+        objective: What to optimise, such as "lifetime" or "energy".
         time_limit: Seconds after which a search returns its best tree and bound. None for no limit.
         solver: For a MILP: the name of a solver that PuLP finds.
         export: For a MILP: an .lp or .mps file to write the model to.

@@ -161,7 +161,7 @@ def to_json(scenario: Scenario) -> str:
 
 
 def save(scenario: Scenario, path: str | PathLike[str]) -> None:
-    """Write a format 1 file."""
+    """Write a scenario to a JSON file, which `load` and every command read."""
     require("the scenario", scenario, Scenario)
     write_file(to_json(scenario).encode(), path)
 

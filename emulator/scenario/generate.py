@@ -63,10 +63,11 @@ def generate(
     radio, so settings can be compared on the same networks.
 
     Args:
+        layout: "random", "grid" or "clustered".
         side: The side of the square (default 10).
         degree: In place of `side`: size the square so that a random layout has this many
             neighbours a node on average, its border taken into account.
-        group: m, the size of the multicast group with its source. The default is a broadcast.
+        group: The number of destinations plus one. The default is a broadcast.
         energy: One battery for all, or the (low, high) range that each is drawn from.
     """
     nodes, seed = whole_number("the number of nodes", nodes), whole_number("the seed", seed)

@@ -47,11 +47,11 @@ def generate_switched(
 ) -> Scenario:
     """Like `generate`, but each node gets irregular, overlapping sectors of its own.
 
-    As in the paper, a network is drawn again unless the source can reach every node.
+    As in Li et al. 2009, a network is drawn again unless the source can reach every node.
 
     Args:
-        sectors: DK, the mean number of sectors a node.
-        sector_range: R, their mean range.
+        sectors: The mean number of sectors a node (DK).
+        sector_range: Their mean range (R).
         radio: Gives alpha, p_min, rx_power and overhead. All sectors may be on at once, and p_max
             is just enough for a node to answer whoever reaches it.
         load, delay: One value for all links, or the (low, high) range that each is drawn from.

@@ -35,14 +35,14 @@ class Link(Struct, frozen=True, forbid_unknown_fields=True):
 
 
 class Scenario(Displayed, Struct, frozen=True, kw_only=True, dict=True):
-    """A network and a multicast request (s, D) on it.
+    """A network of nodes, with the source and the destinations of a multicast.
 
     Attributes:
         links: If given, these link powers stand in for positions and radios, which then mean
             nothing. Only the central energy algorithms take such a scenario.
         traffic: The links whose load or delay is not 1, for the interference objective.
         tolerances: What that objective weighs power and interference by.
-        world: What changes while a protocol runs: the stream, and motion.
+        world: What changes while a protocol runs: the stream, motion and the channel.
         batteries_assumed: Whether the input gave none, so that a stream may choose its own.
         notes: What was assumed or left out when the scenario was read.
     """
@@ -95,6 +95,7 @@ class Scenario(Displayed, Struct, frozen=True, kw_only=True, dict=True):
 
     @cached_property
     def by_id(self) -> dict[str, Node]:
+        """The nodes by their ids."""
         return {node.id: node for node in self.nodes}
 
     @cached_property

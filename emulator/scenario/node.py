@@ -17,7 +17,7 @@ Waypoint = tuple[float, float, float]
 
 
 class Node(Struct, frozen=True):
-    """A node with its battery (e_v) and its radio.
+    """A node with its position, its battery (`energy`) and its radio.
 
     Attributes:
         ranges: The range of each of the radio's sectors when it is switched on for the

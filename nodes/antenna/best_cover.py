@@ -23,7 +23,7 @@ _FIRST_SUBSET = 5
 def best_cover(
     radio: Radio, children: Iterable[Neighbour], budget: float = math.inf
 ) -> Cover | None:
-    """The cover of least power, or None if there is none that costs at most `budget`.
+    """The cheapest beams that cover `children`, or None if none do for at most `budget`.
 
     The answer does not depend on the order of `children`.
     """

@@ -132,5 +132,8 @@ def _make_room(cover: Cover) -> tuple[tuple[Lobe, ...], float]:
 
 
 def reassign(cover: Cover, child: Neighbour) -> Cover | None:
-    """Add `child` to `cover` by BRA. Returns None if no case fits within the radio's limits."""
+    """`cover` with `child` added by beam reassignment (BRA), or None if the radio cannot fit it.
+
+    It takes the cheapest of three ways: expand a beam, switch on a new one, or merge two.
+    """
     return Reassignment(cover).apply(child)

@@ -81,7 +81,11 @@ def _narrowest_arc(bearings: Sequence[float]) -> tuple[float, float, float, floa
 
 
 class Cover(Struct, frozen=True):
-    """A node's active beams, each with the children it serves."""
+    """A node's active beams, each with the children it serves.
+
+    Attributes:
+        lobes: One for each beam, with its `beam` and its `members`.
+    """
 
     radio: Radio
     lobes: tuple[Lobe, ...] = ()
@@ -93,10 +97,12 @@ class Cover(Struct, frozen=True):
 
     @property
     def beams(self) -> tuple[Beam, ...]:
+        """The beams, without their children."""
         return tuple([lobe.beam for lobe in self.lobes])
 
     @property
     def members(self) -> tuple[Neighbour, ...]:
+        """The children of all beams."""
         return tuple([node for lobe in self.lobes for node in lobe.members])
 
     @property

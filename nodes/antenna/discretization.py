@@ -12,7 +12,10 @@ from nodes.antenna.radio import ANGLE_TOLERANCE, FULL_CIRCLE, Neighbour, Radio
 
 
 def discretize(radio: Radio, neighbours: Sequence[Neighbour]) -> Iterator[Lobe]:
-    """B_v: one lobe for each set of neighbours that a beam can just cover."""
+    """The beams worth trying: one for each set of neighbours that a beam can just cover.
+
+    Each comes as a lobe, with its `beam` and its `members`. This is B_v of Guo et al. 2014.
+    """
     seen: set[frozenset[str]] = set()
     for farthest in neighbours:
         nearer = [node for node in neighbours if node.distance <= farthest.distance]

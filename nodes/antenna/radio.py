@@ -27,7 +27,12 @@ _REAL_FIELDS = (
 
 
 class Neighbour(Struct, frozen=True, gc=False):
-    """Another node, as seen from this one."""
+    """Another node, as seen from this one.
+
+    Attributes:
+        bearing: Its direction, in degrees counter-clockwise from the x axis.
+        energy: Its battery, as last heard.
+    """
 
     id: str
     distance: float
@@ -70,7 +75,7 @@ class Sector(Struct, frozen=True, forbid_unknown_fields=True):
 
 
 class Beam(Struct, frozen=True, gc=False):
-    """A circular sector centred on `direction`, and the power it costs."""
+    """A wedge centred on `direction`, and the power that it costs. Angles are in degrees."""
 
     direction: float
     width: float
@@ -89,13 +94,13 @@ class Radio(Struct, frozen=True, kw_only=True):
     """What a node's antenna can do, and at what cost.
 
     Attributes:
-        beams: K, the most beams that can be active at once.
-        min_beamwidth: theta_min.
-        max_beamwidth: theta_max. Equal to theta_min, it gives a steerable beam of fixed width.
+        beams: The most beams that can be active at once (K).
+        min_beamwidth: The width of the narrowest beam, in degrees (theta_min).
+        max_beamwidth: That of the widest (theta_max). If the two are equal, the width is fixed.
         alpha: The path-loss exponent.
         p_min: The least that an active beam costs.
         p_max: The most that one beam may cost.
-        rx_power: q, paid by every tree node but the source.
+        rx_power: What every tree node but the source pays to receive (q).
         overhead: A constant added to every beam: c in the r^alpha + c of Lin et al.
         sectors: If given, the antenna is discrete: it forms these beams and no others, and the
             beamwidth limits do not apply.
@@ -157,10 +162,11 @@ class Radio(Struct, frozen=True, kw_only=True):
 
     @property
     def is_omnidirectional(self) -> bool:
+        """Whether its only beam is the full circle."""
         return self.narrowest == FULL_CIRCLE
 
     def power(self, distance: float, width: float) -> float:
-        """p(r, theta) of equation (2), whether or not it is within `p_max`."""
+        """What a beam of this shape costs, even beyond `p_max`: p(r, theta) of equation (2)."""
         power: float = self.coefficient * distance**self.alpha * width / FULL_CIRCLE + self.overhead
         return power if power > self.p_min else self.p_min
 

@@ -37,7 +37,7 @@ class Heaviest(Message, order=True):
 
 
 class EMBLM(MBLM):
-    """MBLM, then bottleneck notification until nothing improves."""
+    """MBLM, after which the node that would die first improves its beams until none can."""
 
     detail_labels: ClassVar[dict[str, str]] = {"improvements": "Bottleneck improvements"}
 

@@ -71,7 +71,7 @@ class Pruned(Message):
 
 
 class MBLM(TreeAgent):
-    """Search-and-Grow. Set `rule` in a subclass to change the weight or the beams."""
+    """Grows a tree in rounds. For a variant, set `rule` to a `GrowthRule` in a subclass."""
 
     rule: ClassVar[GrowthRule] = LifetimeRule()
     detail_labels: ClassVar[dict[str, str]] = {"empty_rounds": "Rounds that added nobody"}
@@ -220,7 +220,7 @@ class MBLM(TreeAgent):
 
 
 class StrictMBLM(MBLM):
-    """One link a round, which gives exactly the tree of Algorithm 1."""
+    """One link a round, which gives exactly the tree of central MBLM (Algorithm 1)."""
 
     def admits(self, link: Offer, lightest: Offer) -> bool:
         return link == lightest

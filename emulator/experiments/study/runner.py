@@ -45,7 +45,7 @@ def run_study(
     retry: bool = False,
     observer: Observer | None = None,
 ) -> Report:
-    """Run the trials that `folder` has no row for, and sum up all of its rows.
+    """Make the runs of a study that `folder` does not hold yet, and sum up all of them.
 
     Args:
         study: A study, or the path of its TOML file.

@@ -84,6 +84,7 @@ class Study(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     Attributes:
         seeds: The number of networks at each point of the grid. `quick_seeds` replaces it in a
             quick look.
+        grid: A value or a list for each setting, such as `protocols` or `nodes`.
         parts: If there are any, each is laid over `grid`, and the study is their union.
         oracle: Whether the oracle judges each protocol's tree.
         time_limit: Seconds for the oracle or a central search, which then give their best so far.

@@ -22,7 +22,8 @@ class Mqtt:
         broker: A URL or a `Broker`. The default is an embedded one, on a free loopback port.
         processes: Over how many to spread the nodes. No process is left without a node.
         run: The name by which a monitor finds the run. The default is a random one.
-        reliable, patience: As for `MediumService`.
+        reliable: Acknowledge frames on a perfect channel too, so that nodes notice a lost process.
+        patience: The seconds to wait for the broker, a process or an answer.
         pids: Of the latest run's node processes. Process i hosts every `processes`-th node from
             the i-th on.
     """

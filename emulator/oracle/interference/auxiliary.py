@@ -94,7 +94,9 @@ class AuxiliaryGraph:
 
 
 def auxiliary_graph(scenario: Scenario) -> "nx.DiGraph":
-    """G_A in NetworkX, with the edge attributes `power`, `interference` and `delay`.
+    """The graph of nodes and sectors that `mcst` takes: G_A of Li et al. 2009.
+
+    Its edges have the attributes `power`, `interference` and `delay`.
 
     A node's vertex is its id, and the vertex of its sector j is (id, j).
     """

@@ -23,14 +23,17 @@ def mcst(
     destinations: Iterable[Hashable],
     tolerances: Mapping[str, float],
 ) -> nx.DiGraph:
-    """Algorithm 1: a tree whose cost is O(K sqrt(|D|)) times the least.
+    """A tree to the destinations that is light on several weights at once.
+
+    Its cost is the largest of its total weights, each over its tolerance. With K weights and the
+    destinations D, that is O(K sqrt(|D|)) times the least (Li et al. 2009, Algorithm 1).
 
     Args:
         graph: A `DiGraph` or a `MultiDiGraph`.
-        tolerances: W_k for each edge attribute that is a weight.
+        tolerances: One for each edge attribute that is a weight, by its name.
 
     Returns:
-        The tree as a copy of part of `graph`, with C(T) in `tree.graph["cost"]`.
+        The tree as a copy of part of `graph`, with its cost in `tree.graph["cost"]`.
 
     Raises:
         InputError: A weight is missing or negative, or a destination cannot be reached.
@@ -49,9 +52,10 @@ def db_mcst(
     delay: str = "delay",
     epsilon: float = 0.0,
 ) -> nx.DiGraph:
-    """Algorithm 4: a tree within `max_delay`, costing at most (1 + epsilon) K |D| times the least.
+    """Like `mcst`, but every destination is within `max_delay` (Li et al. 2009, Algorithm 4).
 
-    As `mcst`, with the tree's own delay in `tree.graph["delay"]`.
+    The cost is at most (1 + epsilon) K |D| times the least. The tree's own delay is in
+    `tree.graph["delay"]`.
 
     Args:
         delay: The edge attribute that holds an arc's delay.

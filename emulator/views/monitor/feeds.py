@@ -34,7 +34,9 @@ _MOST_NODES_FOR_BOUND = 1000
 
 
 def watch_run(start: Callable[..., RunResult], viewing: Viewing | None = None) -> RunResult:
-    """Call `start`, which takes `listeners` and `progress`, and show its run if there is a screen.
+    """Show a run in the monitor if there is a terminal, and return its result.
+
+    `start` begins the run, and takes `listeners` and `progress`, as `partial(run, scenario)` does.
 
     The run never waits for the monitor, and goes on to its result if the monitor is closed.
     """
