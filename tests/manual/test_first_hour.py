@@ -3,16 +3,20 @@
 The second half is in tests/peers/test_commands.py.
 """
 
+import re
 import shlex
 import shutil
 
 import pytest
 from PIL import Image
+from typer.main import get_command
 
+from emulator.cli import app
 from tests.command import beamcast
-from tests.manual.pages import ROOT, blocks
+from tests.manual.pages import PAGES, ROOT, blocks
 
 TUTORIAL = "docs/tutorial.md"
+PROGRAM = get_command(app)
 QUICKLY = {
     "check": ["--cases", 6, "--nodes", 6, "--holds", 0, "--workers", 1],
     "study": ["--workers", 1],
@@ -72,3 +76,14 @@ def test_the_pages_protocols_are_the_examples(page):
     examples = "".join(file.read_text() for file in (ROOT / "examples").glob("*.py"))
     shown = blocks(page, "python")
     assert shown and all(block in examples for block in shown)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_command_in_the_manual_has_real_flags(page):
+    text = "".join(blocks(page, "sh") + blocks(page, "console")).replace("\\\n", " ")
+    for line in re.findall(r"^(?:\$ )?beamcast ([^>&|\n]*)", text, re.MULTILINE):
+        name, *arguments = shlex.split(line, comments=True)
+        command = PROGRAM if name.startswith("-") else PROGRAM.commands[name]
+        known = {flag for one in command.params for flag in (*one.opts, *one.secondary_opts)}
+        flags = {word for word in (name, *arguments) if re.match("--?[a-z]", word)}
+        assert flags - known - {"--help"} == set(), line
