@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 
 import msgspec
 from msgspec import Meta, Struct
-from msgspec.structs import replace
+from msgspec.structs import force_setattr, replace
 
 from emulator.errors import InputError, unknown
 from emulator.scenario.readers.text import read_text
@@ -78,6 +78,13 @@ class Table(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
         return f"table {self.title!r}" if self.title else "the table"
 
 
+def _as_table(table: Any) -> Table:
+    try:
+        return table if isinstance(table, Table) else msgspec.convert(table, Table)
+    except msgspec.ValidationError as error:
+        raise InputError(f"a table of the study: {error}") from None
+
+
 class Study(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     """A parameter sweep.
 
@@ -90,6 +97,7 @@ class Study(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
         time_limit: Seconds for the oracle or a central search, which then give their best so far.
         timeout: Seconds after which any run is killed.
         complexity: Whether to make the complexity report.
+        tables: Each a `Table`, or a dictionary of its fields as a study file has them.
     """
 
     format: int = FORMAT
@@ -107,6 +115,7 @@ class Study(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     tables: list[Table] = msgspec.field(name="table", default_factory=list)
 
     def __post_init__(self) -> None:
+        force_setattr(self, "tables", list(map(_as_table, self.tables)))
         for name in ("seeds", "quick_seeds"):
             if (count := getattr(self, name)) < 1:
                 raise InputError(f"{name} is {count}, but must be 1 or more")
