@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import emulator
+from tests.manual.pages import blocks
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 TOUR = json.loads((EXAMPLES / "tour.ipynb").read_text())
@@ -104,3 +105,9 @@ def test_the_stop_button_ends_it_and_leaves_the_kernel_whole(cells, call):
     assert cells.value("psutil.Process().children()") == "[]"
     after = "await asyncio.sleep(0); emulator.run(emulator.generate(5), oracle=False).lifetime"
     assert float(cells.value(after)) == emulator.run(emulator.generate(5), oracle=False).lifetime
+
+
+def test_the_code_of_the_guide_runs(kernel):
+    for code in blocks("docs/notebooks.md", "python"):
+        assert [output["evalue"] for output in kernel.run(code) if "ename" in output] == []
+    assert kernel.value("len(nodes), len(runs), report.passed, outcome.ok") == "(12, 3, True, True)"

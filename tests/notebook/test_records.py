@@ -44,6 +44,11 @@ def test_the_nodes_of_a_line_by_hand():
     assert nodes.loc["3", ["parent", "depth", "lifetime"]].isna().all()
 
 
+def test_the_first_node_to_die_gives_the_lifetime(traced):
+    first = frame(traced[0], "node").nsmallest(1, "lifetime").iloc[0]
+    assert (first.node, first.lifetime) == (traced[0].bottleneck, traced[0].lifetime)
+
+
 def test_the_links_of_a_line_by_hand():
     links = frame(LINE, "link")
     assert sorted(links.sender + links.receiver) == ["01", "10", "12", "21"]

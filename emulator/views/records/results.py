@@ -74,7 +74,7 @@ def _places_in_tree(result: AnyResult, scenario: Scenario) -> dict[str, Record]:
     for id, profile in scenario.profiles.items():
         beams = tree.beams.get(id, ())
         power = math.fsum(beam.power for beam in beams)
-        weight = profile.weight(power) if id in depths else 0.0
+        drain = power + (0.0 if profile.is_source else profile.radio.rx_power)
         place: Record = {
             "in_tree": id in depths,
             "parent": tree.parent.get(id),
@@ -84,7 +84,7 @@ def _places_in_tree(result: AnyResult, scenario: Scenario) -> dict[str, Record]:
             "power": power,
         }
         if scenario.links is None:
-            place["lifetime"] = finite(1 / weight) if weight else None
+            place["lifetime"] = finite(profile.energy / drain) if drain and id in depths else None
         places[id] = place | ({"reason": result.reasons[id]} if id in result.reasons else {})
     return places
 
