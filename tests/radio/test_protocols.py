@@ -36,6 +36,13 @@ def test_a_perfect_sector_without_contention_gives_the_ideal_tree(seed):
     assert (result.tree, result.reasons, result.violations) == (ideal.tree, ideal.reasons, [])
 
 
+@pytest.mark.parametrize("protocol", ["emblm", "mblm", "mst-b"])
+def test_it_does_so_on_the_networks_of_the_paper_too(protocol):
+    scenario = generate(12, seed=len(protocol))
+    ideal = run(scenario, protocol, oracle=False)
+    assert physical(scenario, protocol, mac="none").tree == ideal.tree
+
+
 @pytest.mark.parametrize("mac", ["csma", "aloha", "slotted"])
 def test_contention_leaves_a_tree_that_does_not_depend_on_timing(mac):
     scenario = generate(7, seed=3)
