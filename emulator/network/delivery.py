@@ -35,7 +35,8 @@ class PunctualDelivery:
 
     A heap with every arrival of a dense network on it is slow. But nothing that is sent from now
     on can arrive within `SHORTEST_DELAY`. So the arrivals of that span are sorted at one go, and
-    wait on the heap as one batch.
+    wait on the heap as one batch. The physical channel has spent that much of every delay before it
+    delivers, so its arrivals go straight onto the heap.
     """
 
     def __init__(self, clock: Clock) -> None:
@@ -46,7 +47,7 @@ class PunctualDelivery:
     def deliver(self, sender: Station, flight: Flight, paths: list[Path]) -> None:
         clock = self._clock
         now, turn = clock.now, clock.count
-        if len(paths) <= _FEW:
+        if len(paths) <= _FEW or paths[0][1] < SHORTEST_DELAY:
             for offset, (_, delay, station) in enumerate(paths):
                 heappush(clock.heap, (now + delay, turn + offset, station.hear, flight))
         else:

@@ -36,11 +36,13 @@ def test_a_perfect_sector_without_contention_gives_the_ideal_tree(seed):
     assert (result.tree, result.reasons, result.violations) == (ideal.tree, ideal.reasons, [])
 
 
-@pytest.mark.parametrize("protocol", ["emblm", "mblm", "mst-b"])
-def test_it_does_so_on_the_networks_of_the_paper_too(protocol):
-    scenario = generate(12, seed=len(protocol))
-    ideal = run(scenario, protocol, oracle=False)
-    assert physical(scenario, protocol, mac="none").tree == ideal.tree
+@pytest.mark.parametrize("protocol", ["emblm", "flood", "mst-b"])
+def test_it_does_so_in_a_dense_network_where_the_order_of_arrivals_counts(protocol):
+    scenario, events = generate(14, seed=4), []
+    result = physical(scenario, protocol, seed=4, mac="none", listeners=[events.append])
+    assert result.tree == run(scenario, protocol, seed=4, oracle=False).tree
+    times = [event.time for event in events]
+    assert times == sorted(times)
 
 
 @pytest.mark.parametrize("mac", ["csma", "aloha", "slotted"])
