@@ -6,11 +6,13 @@ import pytest
 from msgspec.structs import replace
 
 import emulator
+from emulator.network.events import Sent
 from emulator.scenario.document import to_json
 from emulator.views.monitor import watch_events
+from emulator.views.playback.narration import message_words
 from emulator.views.playback.reading import read_recording
 from tests.command import beamcast
-from tests.networks import awkward
+from tests.networks import awkward, network
 from tests.views.screens import Screen, fork, forked, hostile, recorded
 
 LOSSY = emulator.Faults(loss=0.15, duplicate=0.1, crashes=(emulator.Crash("n2", 0.06, 0.3),))
@@ -48,6 +50,26 @@ def test_a_recording_short_of_memory_keeps_fewer_snapshots_and_the_same_ones():
     by_cue = {snapshot.cue: snapshot for snapshot in whole.snapshots}
     assert all(snapshot == by_cue[snapshot.cue] for snapshot in thin.snapshots)
     assert (thin.snapshots[0], thin.snapshots[-1]) == (whole.snapshots[0], whole.snapshots[-1])
+
+
+@pytest.mark.parametrize(("protocol", "stream"), [("regrow", False), ("sustain", True)])
+def test_each_message_of_our_protocols_has_a_sentence(protocol, stream):
+    points = [(0, 0), (1, 0), (2, 1), (1, 2), (3, 0), (3, 2), (4, 1)]
+    events = recorded(network(points, energy=5, p_min=0.1), protocol, stream=stream, oracle=False)[
+        1
+    ]
+    messages = {event.type: event for event in events if isinstance(event, Sent)}
+    assert "Bid" in messages
+    for kind, sent in messages.items():
+        assert f"sends {kind}" not in message_words(sent, sent.to)
+
+
+def test_a_link_that_motion_has_broken_is_not_in_the_final_tree():
+    result, events = recorded(awkward(84, 2, 7), "flood", mobility="waypoint", oracle=False)
+    recording = read_recording(iter(events))
+    tree, figures = recording.assess(recording.snapshots[-1])
+    assert (tree, figures.unreached) == (result.tree, result.unreached)
+    assert recording.snapshots[-1].delivered >= set(result.unreached) != set()
 
 
 def test_piped_it_prints_the_story_and_the_summary(trace):

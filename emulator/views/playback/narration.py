@@ -98,7 +98,7 @@ _SENTENCES = {
     ("Ack", "sequence", "boot", "refused"): "{sender} acknowledges a frame of {to}",
     ("Probe",): "{sender} checks on {to}",
     ("Rebuild",): "{sender} asks {to} for a new tree",
-    ("Seek", "limit", "help"): "{sender} asks {to} for bids to be its parent",
+    ("Seek", "limit", "help", "helping"): "{sender} asks {to} for bids to be its parent",
     ("Bid", "tight", "cost"): "{sender} bids for {to}",
     ("Vouch", "ticket", "limit", "route"): "{sender} asks {to} to vouch for a move",
     ("Vouched", "ticket", "limit", "route", "granted"): "{sender} tells {to} if the move may go on",
@@ -155,7 +155,7 @@ def message_words(sent: Sent, to: Collection[str] | None) -> str:
             link = "no link"
         case other:
             link = brief(other)
-    words = sentence.format(**sent.fields, sender=sent.sender, to=whom, link=link)
+    words = sentence.format_map(sent.fields | {"sender": sent.sender, "to": whom, "link": link})
     repeated = sent.phase == "link" and sent.type not in ("Ack", "Probe")
     return words + (", again" if repeated else "")
 

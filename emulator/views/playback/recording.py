@@ -145,13 +145,15 @@ class Recording:
         """
         if snapshot.stream:
             return snapshot.stream.assess(self.scenario)
+        world, scene = self.scenario.world, self.whereabouts.scenario_at
+        if snapshot.ending and self.result and (world.mobility or world.is_physical):
+            tree = self.result.tree  # Without the links that the packet crossed, but that fail.
+            return tree, verify(scene(snapshot.time), tree, by_position=not world.is_physical)
         last = self._assessed
         if not last or last[0].links is not snapshot.links or last[0].ending != snapshot.ending:
-            tree, _ = agreed_tree(
-                self._as_built(snapshot.links, snapshot.delivered, snapshot.ending)
-            )
-            figures = verify(self.whereabouts.scenario_at(snapshot.time), tree)
-            last = self._assessed = snapshot, tree, figures
+            built = self._as_built(snapshot.links, snapshot.delivered, snapshot.ending)
+            tree, _ = agreed_tree(built)
+            last = self._assessed = snapshot, tree, verify(scene(snapshot.time), tree)
         return last[1:]
 
     def _as_built(
