@@ -1,6 +1,6 @@
 """The reliable link layer, for frames that take time and arrive with a strength."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import ClassVar
 
 from nodes.antenna.cover import Cover, lobe_over
@@ -95,8 +95,8 @@ class PhysicalLink(ReliableLink):
     def _beacon_times(self) -> Iterator[tuple[float, Beam]]:
         """Each sweep is turned against the last, so that some beam has each node near its axis.
 
-        Its beams come in a random order, or all who stand to one side of a node would point at it
-        at the same time.
+        Where frames collide, its beams come in a random order, or all who stand to one side of a
+        node would point at it at the same time.
         """
         sweeps, times = self._settings.sweeps, super()._beacon_times()
         for sweep in range(sweeps):
@@ -106,9 +106,11 @@ class PhysicalLink(ReliableLink):
     def _turned_sweep(self, share: float) -> Iterator[Beam]:
         """The beams of one sweep, turned by this share of the angle between two of them."""
         radio = self._port.profile.radio
-        beams = radio.sweep()
+        beams: Sequence[Beam] = radio.sweep()
         turn = 0.0 if radio.sectors else FULL_CIRCLE / len(beams) * share
-        for beam in self._port.random().sample(beams, len(beams)):
+        if self._settings.slot:
+            beams = self._port.random().sample(beams, len(beams))
+        for beam in beams:
             yield radio.beam(beam.direction + turn, beam.width, beam.range)
 
     def _send_beacon(self, beam: Beam, beacon: Message) -> None:

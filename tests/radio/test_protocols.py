@@ -36,7 +36,7 @@ def test_a_perfect_sector_without_contention_gives_the_ideal_tree(seed):
     assert (result.tree, result.reasons, result.violations) == (ideal.tree, ideal.reasons, [])
 
 
-@pytest.mark.parametrize("protocol", ["emblm", "flood", "mst-b"])
+@pytest.mark.parametrize("protocol", ["emblm", "flood", "regrow"])
 def test_it_does_so_in_a_dense_network_where_the_order_of_arrivals_counts(protocol):
     scenario, events = generate(14, seed=4), []
     result = physical(scenario, protocol, seed=4, mac="none", listeners=[events.append])
