@@ -15,8 +15,11 @@ from pathlib import Path
 from statistics import mean, stdev
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from benchmarks.common import PAPER_WIDTHS, after_discovery, paper_network, peak_megabytes
 from emulator import RunResult, Scenario, generate, run, solve
+from emulator.scenario.generate import PAPER_RADIO
 from nodes.protocols.regrow import Regrow
 
 DEFAULT = Regrow.options["effort"]
@@ -25,11 +28,11 @@ FIRST_SEED = 70_000
 
 
 class Score(NamedTuple):
-    """One run: its share of the optimum, and its costs after discovery over EMBLM's."""
+    """One run: its share of the optimum, and its costs after discovery."""
 
     share: float
-    transmissions: float
-    bytes: float
+    transmissions: int
+    bytes: int
     has_proof: bool
 
 
@@ -37,16 +40,19 @@ Curve = dict[str, list[Score]]
 """The runs at one size: EMBLM's, and those of each effort."""
 
 
-def score(result: RunResult, emblm: RunResult, optimum: float) -> Score:
-    def size(of: RunResult) -> int:
-        return of.messages.bytes - of.messages.by_phase["discovery"].bytes
-
+def score(result: RunResult, optimum: float) -> Score:
     return Score(
         result.lifetime / optimum if result.ok and result.lifetime else 0.0,
-        after_discovery(result) / after_discovery(emblm),
-        size(result) / size(emblm),
+        after_discovery(result),
+        result.messages.bytes - result.messages.by_phase["discovery"].bytes,
         result.details.get("optimal_on_two_way_links", False),
     )
+
+
+def multiples(curve: Curve, name: str, cost: str) -> list[float]:
+    """A cost over EMBLM's, network by network."""
+    pairs = zip(curve[name], curve["emblm"], strict=True)
+    return [getattr(own, cost) / getattr(emblm, cost) for own, emblm in pairs]
 
 
 def run_all(scenario: Scenario, seed: int) -> dict[str, RunResult]:
@@ -75,35 +81,48 @@ def measure(nodes: int, networks: int, time_limit: float) -> Curve:
         if best.bound is None:
             continue  # No tree exists.
         unproved += not best.proved
-        runs = run_all(scenario, seed)
-        for name, result in runs.items():
-            curve.setdefault(name, []).append(score(result, runs["emblm"], best.bound))
-        print(seed, width, p_min, best.proved, curve[f"{DEFAULT:g}"][-1], file=sys.stderr)
+        scores = {name: score(ran, best.bound) for name, ran in run_all(scenario, seed).items()}
+        for name in scores:
+            curve.setdefault(name, []).append(scores[name])
+        print(nodes, seed, width, p_min, best.proved, scores, file=sys.stderr)
     print(f"{nodes} nodes, {len(curve['emblm'])} networks; {unproved} judged against a bound")
-    for name, scores in curve.items():
-        shares, costs, sizes, proofs = zip(*scores, strict=True)
-        print(
-            f"  {name:6} {mean(shares):.2%} of the optimum"
-            f" (standard error {stdev(shares) / math.sqrt(len(shares)):.2%},"
-            f" worst {min(shares):.1%}),"
-            f" transmissions x{mean(costs):.1f} (most x{max(costs):.1f}),"
-            f" bytes x{mean(sizes):.1f}"
-            + ("" if name == "emblm" else f", source knows it is optimal in {mean(proofs):.0%}"),
-            flush=True,
-        )
+    report(curve)
     return curve
 
 
-def sparse(nodes: int) -> None:
-    """One large network of mean degree 20."""
-    scenario = generate(nodes, seed=FIRST_SEED, degree=20)
-    for protocol in ("emblm", "regrow"):
-        start = time.process_time()
-        result = run(scenario, protocol, seed=FIRST_SEED, oracle=False)
+def report(curve: Curve) -> None:
+    hard = [index for index, emblm in enumerate(curve["emblm"]) if emblm.share < 1 - 1e-6]
+    print(f"  EMBLM falls short on {len(hard)}")
+    for name, scores in curve.items():
+        shares = [one.share for one in scores]
+        costs, sizes = multiples(curve, name, "transmissions"), multiples(curve, name, "bytes")
         print(
-            f"{protocol}: {result.ending}, {len(result.unreached)} unreached,"
-            f" lifetime {result.lifetime:.4g}, {after_discovery(result):,} transmissions after"
-            f" discovery, {time.process_time() - start:.0f} s of CPU, {peak_megabytes():.0f} MB,"
+            f"  {name:6} {mean(shares):.2%} of the optimum"
+            f" (standard error {stdev(shares) / math.sqrt(len(shares)):.2%},"
+            f" where EMBLM falls short {mean([shares[index] for index in hard] or [1]):.1%},"
+            f" worst {min(shares):.1%}),"
+            f" transmissions x{mean(costs):.1f} (most x{max(costs):.1f}),"
+            f" bytes x{mean(sizes):.1f} (most x{max(sizes):.1f}),"
+            f" the source has a proof in {mean(one.has_proof for one in scores):.0%}",
+            flush=True,
+        )
+
+
+def sparse(nodes: int) -> None:
+    """One large network of mean degree 20, with one beam a node and with two.
+
+    The batteries are equal. Otherwise the source's is often the limit, and there is nothing to do.
+    """
+    for beams in (1, 2):
+        radio = replace(PAPER_RADIO, beams=beams)
+        scenario = generate(nodes, seed=FIRST_SEED, degree=20, radio=radio, energy=500)
+        start = time.process_time()
+        result = run(scenario, "regrow", seed=FIRST_SEED, oracle=False)
+        counts = {phase: count.transmissions for phase, count in result.messages.by_phase.items()}
+        print(
+            f"K = {beams}: {result.ending}, {len(result.unreached)} unreached,"
+            f" lifetime {result.lifetime:.4g}, transmissions {counts},"
+            f" {time.process_time() - start:.0f} s of CPU, {peak_megabytes():.0f} MB,"
             f" {result.details}",
             flush=True,
         )
@@ -114,7 +133,7 @@ def plot(curves: dict[int, Curve], path: Path) -> None:
 
     axes = Figure(figsize=(5.6, 3.4), layout="constrained").subplots()
     for (nodes, curve), marker in zip(curves.items(), "os^", strict=False):
-        costs = [mean(s.transmissions for s in scores) for scores in curve.values()]
+        costs = [mean(multiples(curve, name, "transmissions")) for name in curve]
         shares = [100 * mean(s.share for s in scores) for scores in curve.values()]
         style = "-" if len(curve) > 2 else ":"
         (line,) = axes.plot(costs, shares, style, marker=marker, label=f"{nodes} nodes")

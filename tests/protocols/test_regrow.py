@@ -1,4 +1,6 @@
+import math
 import random
+from collections import Counter
 from statistics import mean
 
 import networkx
@@ -16,6 +18,7 @@ from nodes.protocols.regrow import Regrow
 from nodes.protocols.regrow.messages import Bid
 from nodes.protocols.regrow.suitors import Suitors
 from tests.networks import awkward, network
+from tests.stream.books import streamed
 
 NARROW = replace(PAPER_RADIO, min_beamwidth=15, p_min=0.1)
 
@@ -43,26 +46,54 @@ def test_it_comes_near_the_optimum_where_emblm_does_not():
 def test_a_frame_is_a_few_numbers_and_a_list_of_the_senders_neighbours(nodes, seed):
     scenario = generate(nodes, seed=seed, radio=NARROW)
     _, frames = regrowth_frames(scenario, options={"effort": 50})
+    place, reach = {node.id: (node.x, node.y) for node in scenario.nodes}, math.sqrt(10 * 360 / 15)
     assert {"Reach", "Echo", "Ask", "Bid", "Adopt", "Climb", "Keep"} <= {f.type for f in frames}
     for frame in frames:
         addressees = frame.to or ()
         assert len(addressees) == len(set(addressees))
+        assert all(math.dist(place[frame.sender], place[id]) <= reach for id in addressees)
         assert frame.bytes - sum(1 + len(id) for id in addressees) <= 45, frame
 
 
-def test_repairs_stay_near_the_trouble():
-    """A long tail of strong nodes hangs from a hard network, and takes no part in its auctions."""
-    core = generate(20, seed=1153, radio=NARROW)
+def with_tail(core, length, source=None):
+    """`core` with a line of strong nodes, t1 to t`length`, that leads away to the east."""
     last = max(core.nodes, key=lambda node: node.x)
-    tail = [replace(last, id=f"t{i}", x=last.x + 2 * i, energy=1e5) for i in range(1, 41)]
-    scenario = replace(
-        core, nodes=(*core.nodes, *tail), destinations=(*core.destinations, *(n.id for n in tail))
-    )
+    tail = [replace(last, id=f"t{i}", x=last.x + 5 * i, energy=1e5) for i in range(1, length + 1)]
+    nodes, source = (*core.nodes, *tail), source or core.source
+    others = tuple(node.id for node in nodes if node.id != source)
+    return replace(core, nodes=nodes, source=source, destinations=others)
+
+
+def test_repairs_stay_near_the_trouble():
+    scenario = with_tail(generate(20, seed=1153, radio=NARROW), 20)
     result, frames = regrowth_frames(scenario)
     assert result.lifetime > run(scenario, "emblm", oracle=False).lifetime
-    far = {node.id for node in tail[30:]}
+    far = {f"t{i}" for i in range(12, 21)}
     from_far = {frame.type for frame in frames if frame.sender in far}
     assert from_far <= {"Reach", "Reached", "Spread", "Echo", "Keep", "Kept"}
+
+
+def test_the_way_to_a_distant_source_is_climbed_about_once_a_trial():
+    scenario = with_tail(generate(20, seed=1151, radio=NARROW), 20, source="t20")
+    _, frames = regrowth_frames(scenario)
+    by_source = Counter(frame.type for frame in frames if frame.sender == "t20")
+    assert not by_source.keys() & {"Ask", "Bid"}
+    assert 0 < by_source["Climbed"] <= by_source["Relieve"]
+    assert sum(frame.type == "Adopt" for frame in frames) > 10 * by_source["Climbed"]
+
+
+def test_a_hopeless_repair_costs_no_more_in_a_larger_network():
+    """At the end of a line, b has one beam for c and d, who are too weak to relay."""
+    trouble, evictions = [(0, 0, 1), (-6, -3, 1e-3), (-6, 3, 1e-3)], set()
+    for length in (1, 15):
+        line = [(8 * i, 0, 1e6) for i in range(1, length)]
+        scenario = network([(8 * length, 0, 1e6), *trouble, *line], beams=1)
+        result, frames = regrowth_frames(scenario)
+        assert result.ok
+        _, second_trial, *_ = (f.time for f in frames if (f.type, f.sender) == ("Relieve", "a"))
+        evictions.add(sum(f.type == "Evict" and f.time < second_trial for f in frames))
+    assert len(evictions) == 1
+    assert min(evictions) > 0
 
 
 def test_a_neighbour_that_seems_too_weak_is_asked_until_it_has_said_so():
@@ -130,6 +161,33 @@ def test_a_crash_in_the_middle_of_a_repair_starts_it_over():
         assert result.ending == "finished"
         assert not result.violations
         assert set(result.unreached) <= {frame.sender}
+
+
+@pytest.mark.parametrize("faults", [Faults(loss=0.15), Faults(stagger=0.5, loss=0.05)])
+def test_it_outdoes_emblm_on_a_rough_channel(faults):
+    scenario = generate(12, seed=3)
+    emblm, regrow = (
+        run(scenario, name, faults=faults, oracle=False) for name in ("emblm", "regrow")
+    )
+    assert regrow.ok
+    assert regrow.lifetime > 1.05 * emblm.lifetime
+
+
+def test_a_rebuilt_tree_is_weighed_by_what_is_left_in_the_batteries():
+    """By the batteries at boot, a drained node would seem to fit under a cap that it is over."""
+    trials = []
+
+    class Watched(Regrow):
+        async def _try(self, errand, cap, *limits):
+            if succeeded := await super()._try(errand, cap, *limits):
+                trials.append((self.now, self._best / cap))
+            return succeeded
+
+    settings = {"rebuild_every": 20, "until": 170, "options": {"effort": 40}}
+    result, _ = streamed(generate(12, seed=3), Watched, **settings)
+    assert not result.violations
+    assert sum(time > 20 for time, _ in trials) > 2
+    assert max(share for _, share in trials) <= 1 + 1e-9
 
 
 def test_the_source_claims_optimality_only_when_it_is_so():

@@ -7,6 +7,11 @@ Climb    goes up from the best bidder, to see whether it is below the orphan.
 A bidder below the orphan would close a loop, and one outside the draft leads nowhere. Either would
 have to find a new parent itself, so its own price is added to its bid.
 
+A climb stays short because each node has a *rank*, never less than its parent's. The orphan cannot
+be above a node of lower rank than its own, so the climb ends at the first such node. On its way back
+it lowers the ranks as far as the bidder's adopting the orphan would need. Ranks begin unknown, so the
+first climb of a trial goes to the source, and later ones stop where they meet its path.
+
 A node's price rises with each auction that it holds. So those who are hard to place come to stay
 where they are, and the easy ones make way. This is the row weighting of set-cover heuristics.
 """
@@ -20,7 +25,7 @@ from nodes.antenna.cover import Cover
 from nodes.antenna.radio import Neighbour
 from nodes.protocols.regrow.bound import Flooder
 from nodes.protocols.regrow.calls import ROUND_TRIP, answers
-from nodes.protocols.regrow.draft import Draft
+from nodes.protocols.regrow.draft import UNRANKED, Draft
 from nodes.protocols.regrow.messages import UNBOUNDED, Ask, Bid, Climb, Climbed, Token, Trial
 from nodes.protocols.regrow.room import Room, is_within
 from nodes.protocols.regrow.suitors import Suitors
@@ -57,7 +62,6 @@ class Auctioneer(Flooder):
         self._child_prices: dict[str, int] = {}
         self._times_paid: Counter[str] = Counter()
         self._offered = Cover(self.radio)  # The beams behind this node's latest bid.
-        self._last_climb: tuple[Climb, bool] | None = None
 
     def _draft_of(self, trial: int) -> Draft:
         if self._draft.trial != trial:
@@ -69,7 +73,9 @@ class Auctioneer(Flooder):
     async def _auction(self, trial: Trial, token: Token) -> tuple[Tender | None, Token]:
         """Ask neighbours, a few at a time, and return the best bid. A free one ends the auction."""
         panel, reserves = self._suitors.line_up(self.neighbours, trial.cap)
-        climb, tenders = Climb(trial.number, token.left, self.id), list[Tender]()
+        if not self._draft.cover.lobes:
+            self._draft.rank = UNRANKED  # So that a leaf can go anywhere, with no climb.
+        climb, tenders = Climb(trial.number, self.id, self._draft.rank), list[Tender]()
         while panel or (reserves and not tenders):
             asked = (panel or reserves).pop(0)
             tenders += await self._hear(asked, trial)
@@ -137,14 +143,15 @@ class Auctioneer(Flooder):
 
     @answers(Climb)
     async def _climb(self, climb: Climb, sender: str) -> Climbed:
-        draft, hops = self._draft_of(climb.trial), 0
+        draft, loop, hops = self._draft_of(climb.trial), False, 0
         if sender != climb.orphan and sender not in draft.cover.ids:
-            loop = False  # The sender is an orphan too, and has yet to be told.
-        elif self.id == climb.orphan or draft.parent is None:
-            loop = self.id == climb.orphan
-        elif self._last_climb and self._last_climb[0] == climb:
-            loop = self._last_climb[1]
-        else:
+            return Climbed(loop, climb.rank, 0, 0, hops)  # The sender has yet to hear its `Evict`.
+        if self.is_source:
+            draft.rank = 0
+        elif self.id == climb.orphan:
+            loop = True
+        elif draft.parent is not None and draft.rank >= climb.rank:
             above = (await self.ask([draft.parent], climb, Climbed))[draft.parent]
-            loop, hops, self._last_climb = above.loop, above.hops + 1, (climb, above.loop)
-        return Climbed(loop, self._price, self._depth, hops)
+            loop, hops, draft.rank = above.loop, above.hops + 1, min(draft.rank, above.rank + 1)
+        draft.rank = min(draft.rank, climb.rank)
+        return Climbed(loop, draft.rank, self._price, self._depth, hops)

@@ -13,10 +13,15 @@ UNBOUNDED = 1e300
 
 
 class Trial(NamedTuple):
-    """One try at a tree in which no node weighs more than `cap`."""
+    """One try at a tree in which no node weighs more than `cap`.
+
+    Attributes:
+        patience: A repair is given up when it has made an orphan of one node more often than this.
+    """
 
     number: int
     cap: float
+    patience: int
 
 
 class Token(NamedTuple):
@@ -142,20 +147,21 @@ class Bid(_Regrowth):
 
 
 class Climb(_Regrowth):
-    """Is `orphan` above you in the draft? `auction` tells one of its auctions from another."""
+    """Is `orphan` above you in the draft? Its rank is `rank`, and yours is to be no higher."""
 
     trial: int
-    auction: int
     orphan: str
+    rank: int
 
 
 class Climbed(_Regrowth):
-    """Whether it is, my price and my depth in the flood, and how many more nodes were asked."""
+    """Whether it is, my rank, price and depth in the flood, and how many more nodes were asked."""
 
     loop: bool
+    rank: int
     price: int
     depth: int
-    hops: int = 0
+    hops: int
 
 
 # The end of a trial

@@ -9,7 +9,8 @@ a branch comes to be entered at another node, and how new relays join. A relay t
 destination drops out when it has no children left, or when they are cheaper to place than it is.
 
 The errands nest. So when the token is back at the node that began the repair, and has not failed,
-every orphan has been placed and the draft is a tree again.
+every orphan has been placed and the draft is a tree again. It fails if it keeps coming back to one
+node, or if the trial has nothing left to spend.
 """
 
 from nodes.antenna.cover import Cover
@@ -77,7 +78,8 @@ class Repairer(Auctioneer):
             return await self._leave_parent(trial, token)
         if self._draft.parent is not None or self.is_source or token.failed:
             return token
-        if token.left <= 0:
+        self._draft.auctions += 1
+        if token.left <= 0 or self._draft.auctions > trial.patience:
             return token._replace(failed=True)
         best, token = await self._auction(trial, token)
         if best and (self.is_destination or best.price <= self._price_of(self._draft.cover.ids)):

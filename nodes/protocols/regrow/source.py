@@ -2,7 +2,7 @@
 
 Each trial's cap is a step below the weight of the tree. A failure halves the step. When it has
 become too small to matter, the source starts again with a long step and more patience. It stops
-when the tree meets the bound, and so is optimal, or when the effort is spent.
+when the tree meets the bound, and so is optimal, or when its effort or its patience is spent.
 """
 
 from typing import Any, ClassVar
@@ -14,8 +14,11 @@ from nodes.protocols.regrow.trial import Trier
 
 _LONGEST_STEP, _SHORTEST_STEP = 0.15, 0.005
 """As shares of the tree's weight."""
-_FIRST_PATIENCE = 20
-"""The transmissions a node that one trial may spend."""
+_PATIENCES = (6, 9, 13, 20, 30, 45, 70, 100)
+"""See `Trial`. They do not grow with the network, so neither does the cost of a hopeless repair."""
+_RESCUE_PATIENCE = 20
+_LEAST_FOR_RESCUE = 20
+"""The effort that a rescue has even if the flood has used up the rest."""
 _LEAST_FOR_FLOOD = 30
 """A smaller effort is better spent on repairs alone, unless somebody is stranded."""
 _ROUNDING = 1 + 1e-9
@@ -44,18 +47,20 @@ class Regrow(Trier):
         self._served, self._trials = report.destinations, 0
         self._best = self._heaviest().weight
         bound = await self._bound_and_rescue()
-
-        step, patience = _LONGEST_STEP, _FIRST_PATIENCE
-        while self._left > 0 and self._best > bound * _ROUNDING:
-            cap = max(bound, self._best * (1 - step))
-            if not await self._try(Relieve, cap, patience):
-                step = min(step, 1 - cap / self._best) / 2
-            if step < _SHORTEST_STEP:
-                step, patience = _LONGEST_STEP, patience * 3 // 2
+        for patience in _PATIENCES:
+            await self._descend(bound, patience)
 
         # On a faulty channel a link may have gone unseen, and then the flood proves nothing.
         certain = self._served == wanted and not self.settings.reliable
         self.details["optimal_on_two_way_links"] = certain and self._best <= bound * _ROUNDING
+
+    async def _descend(self, bound: float, patience: int) -> None:
+        """Lower the cap towards `bound`, for as long as this much patience gains anything."""
+        step = _LONGEST_STEP
+        while step >= _SHORTEST_STEP and self._left > 0 and self._best > bound * _ROUNDING:
+            cap = max(bound, self._best * (1 - step))
+            if not await self._try(Relieve, cap, patience, self._left):
+                step = min(step, 1 - cap / self._best) / 2
 
     async def _bound_and_rescue(self) -> float:
         """Bring in the destinations that MBLM stranded, and return a bound on the weight."""
@@ -69,7 +74,11 @@ class Regrow(Trier):
         bound, in_range = await self._find_bound(self._best if is_complete else UNBOUNDED)
         self._left -= self._flood_cost()
         while self._served < in_range:
-            if await self._try(Rescue, UNBOUNDED / 2, _FIRST_PATIENCE) or self._left <= 0:
+            allowance = max(self._left, _LEAST_FOR_RESCUE * self._size)
+            if (
+                await self._try(Rescue, UNBOUNDED / 2, _RESCUE_PATIENCE, allowance)
+                or self._left <= 0
+            ):
                 break
         return max(bound, own_link) if self._served >= in_range else own_link
 
@@ -78,17 +87,14 @@ class Regrow(Trier):
         powers = [self.radio.link_power(node) for node in self.neighbours]
         return self.current_profile.weight(min(powers)) if self.children and powers else 0.0
 
-    async def _try(self, errand: type[Relieve | Rescue], cap: float, patience: int) -> bool:
+    async def _try(
+        self, errand: type[Relieve | Rescue], cap: float, patience: int, allowance: int
+    ) -> bool:
         """Run one trial and keep what it gained. Returns whether every repair succeeded."""
         self._trials += 1
         self.publish(Round("regrowth", cap if errand is Relieve else None))
-        allowance = patience * self._size
-        if errand is Relieve:
-            allowance = min(allowance, self._left)
-        begin = self._answerers[errand]
-        token = (
-            await begin(self, errand(Trial(self._trials, cap), Token(allowance)), self.id)
-        ).token
+        request = errand(Trial(self._trials, cap, patience), Token(allowance))
+        token = (await self._answerers[errand](self, request, self.id)).token
         self._left -= max(1, allowance - token.left)
         if token.repair > token.failed:
             failed = token.repair if token.failed else None
