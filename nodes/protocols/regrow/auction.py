@@ -8,9 +8,9 @@ A bidder below the orphan would close a loop, and one outside the draft leads no
 have to find a new parent itself, so its own price is added to its bid.
 
 A climb stays short because each node has a *rank*, never less than its parent's. The orphan cannot
-be above a node of lower rank than its own, so the climb ends at the first such node. On its way back
-it lowers the ranks as far as the bidder's adopting the orphan would need. Ranks begin unknown, so the
-first climb of a trial goes to the source, and later ones stop where they meet its path.
+be above a node of lower rank than its own, so the climb ends at the first such node. On its way
+back it lowers each rank to the orphan's at most, so that the rule still holds if the bidder wins.
+Ranks begin unknown: a trial's first climb goes to the source, and later ones end on its path.
 
 A node's price rises with each auction that it holds. So those who are hard to place come to stay
 where they are, and the easy ones make way. This is the row weighting of set-cover heuristics.

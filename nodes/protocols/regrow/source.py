@@ -75,10 +75,8 @@ class Regrow(Trier):
         self._left -= self._flood_cost()
         while self._served < in_range:
             allowance = max(self._left, _LEAST_FOR_RESCUE * self._size)
-            if (
-                await self._try(Rescue, UNBOUNDED / 2, _RESCUE_PATIENCE, allowance)
-                or self._left <= 0
-            ):
+            is_through = await self._try(Rescue, UNBOUNDED / 2, _RESCUE_PATIENCE, allowance)
+            if is_through or self._left <= 0:
                 break
         return max(bound, own_link) if self._served >= in_range else own_link
 
