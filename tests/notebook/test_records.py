@@ -169,3 +169,9 @@ result = emulator.run(emulator.from_arrays([[0, 0], [3, 4]]))
 print(len(emulator.records(result, "node")), *result._repr_mimebundle_()[0])"""
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, cwd=ROOT)
     assert done.stdout.split() == ["2", "text/html", "image/png"], done.stderr
+
+
+def test_a_table_of_a_study_may_be_a_dictionary():
+    assert Study(tables=[{"measures": ["depth"]}]).tables[0].measures == ["depth"]
+    with pytest.raises(InputError, match="unknown field `measure`"):
+        Study(tables=[{"measure": "depth"}])
