@@ -34,6 +34,9 @@ class Upcalls(NamedTuple):
     attempt_began: Callable[[], None]
 
 
+_NOBODY = Upcalls(*[lambda *_: None] * len(Upcalls._fields))
+
+
 class Link:
     """Sends messages to neighbours by id, and hands up those that are meant for this node.
 
@@ -151,7 +154,8 @@ class Link:
         self._enter(self._attempts + 1)
 
     def close(self) -> None:
-        """Stop all timers."""
+        """Stop all timers, and let go of the agent, so that neither needs the garbage collector."""
+        self._upcalls, self._deliver = _NOBODY, _NOBODY.deliver
 
     def frame_received(self, frame: Frame) -> None:
         to = frame.to

@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Iterable
-
-from msgspec.structs import astuple
+from typing import Any
 
 from nodes.antenna.radio import Neighbour, nearest_first, polar
 from nodes.messages import Frame
@@ -32,7 +31,8 @@ class NeighbourTable:
         if self.beacons:
             frames, self.beacons = self.beacons, []
             for frame in frames:
-                self.learn(frame.sender, *astuple(frame.message))
+                beacon: Any = frame.message
+                self.learn(frame.sender, beacon.x, beacon.y, beacon.energy)
         return self._by_id
 
     def __contains__(self, id: str) -> bool:

@@ -326,6 +326,7 @@ class ReliableLink(Link):
         self._begin_after(self._attempt)
 
     def close(self) -> None:
+        super().close()
         self._pending.clear()
         self._watched.clear()
         self._broadcasts.clear()

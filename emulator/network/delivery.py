@@ -1,24 +1,16 @@
 """When does a frame arrive, if it does? Here faults wrap any channel. All of it is seeded."""
 
-import math
-from bisect import bisect_left, bisect_right, insort
+from bisect import bisect_left, insort
 from heapq import heappush
-from operator import itemgetter
 from random import Random
 from typing import Protocol
 
 from emulator.network.clock import Clock
 from emulator.network.events import DropCause
-from emulator.network.latency import LONGEST_HOLD, SHORTEST_DELAY, SLOT
+from emulator.network.latency import LONGEST_HOLD, SLOT
 from emulator.network.station import Flight, Path, Station
 from emulator.scenario.faults import Faults
 from nodes.randomness import stream
-
-_Arrival = tuple[float, int, Station, Flight]
-"""Its time, and its turn among the events of that instant."""
-_time = itemgetter(0)
-_FEW = 3
-"""The arrivals of a frame with no more hearers than this go straight onto the heap."""
 
 
 class Delivery(Protocol):
@@ -31,60 +23,17 @@ def delivery_for(faults: Faults, seed: int, clock: Clock) -> Delivery:
 
 
 class PunctualDelivery:
-    """Every frame arrives once, after exactly its link's delay.
-
-    A heap with every arrival of a dense network on it is slow. But nothing that is sent from now
-    on can arrive within `SHORTEST_DELAY`. So the arrivals of that span are sorted at one go, and
-    wait on the heap as one batch. The physical channel has spent that much of every delay before it
-    delivers, so its arrivals go straight onto the heap.
-    """
+    """Every frame arrives once, after exactly its link's delay."""
 
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
-        self._later: list[_Arrival] = []
-        self._next_sort = math.inf
 
     def deliver(self, sender: Station, flight: Flight, paths: list[Path]) -> None:
         clock = self._clock
-        now, turn = clock.now, clock.count
-        if len(paths) <= _FEW or paths[0][1] < SHORTEST_DELAY:
-            for offset, (_, delay, station) in enumerate(paths):
-                heappush(clock.heap, (now + delay, turn + offset, station.hear, flight))
-        else:
-            self._later += [(now + delay, turn, station, flight) for _, delay, station in paths]
-            self._sort_by(now + SHORTEST_DELAY)
+        heap, now = clock.heap, clock.now
+        for turn, (_, delay, station) in enumerate(paths, clock.count):
+            heappush(heap, (now + delay, turn, station.hear, flight))
         clock.count += len(paths)
-
-    def _sort_by(self, time: float) -> None:
-        if time < self._next_sort:
-            self._next_sort = time
-            self._clock.schedule_first(time, self._sort, time)
-
-    def _sort(self, now: float) -> None:
-        later, self._next_sort = self._later, math.inf
-        later.sort(key=_time)
-        due = bisect_right(later, now + SHORTEST_DELAY, key=_time)
-        batch, self._later = later[:due], later[due:]
-        if batch:
-            batch.reverse()
-            heappush(self._clock.heap, (*batch[-1][:2], self._land, batch))
-        if self._later:
-            self._sort_by(self._later[0][0])
-
-    def _land(self, batch: list[_Arrival]) -> None:
-        """Go on through the batch for as long as the clock has nothing else to do first."""
-        clock = self._clock
-        heap, ready = clock.heap, clock.ready
-        _, _, station, flight = batch.pop()
-        station.hear(flight)
-        while batch:
-            time, turn, station, flight = batch[-1]
-            if ready or time > clock.until or (heap and heap[0][0] <= time):
-                heappush(heap, (time, turn, self._land, batch))
-                return
-            del batch[-1]
-            clock.now = time
-            station.hear(flight)
 
 
 class FaultyDelivery:

@@ -111,6 +111,8 @@ class Director:
         if self._witness:
             self.journal.findings = self._witness.conclude(time, self.ending == "finished")
         self.journal.apply(Ended(time, self.ending))
+        for station in self.medium.stations.values():
+            station.receiver = None
 
     def _first_boot(self, id: str) -> None:
         if id in self.journal.ever_down:

@@ -78,6 +78,9 @@ class Host:
             life.agent.node_halted()
         for clock in self._clocks:
             clock.close()
+        while self.lives:  # With no cycle left, the agents are freed without a costly collection.
+            _, life = self.lives.popitem()
+            del life.agent, life.receiver
 
 
 class Life:

@@ -10,14 +10,15 @@ from collections.abc import Callable
 
 import msgspec
 
+from emulator.network import bulk
 from emulator.network.batteries import Batteries
 from emulator.network.channel import Channel, IdealChannel
 from emulator.network.clock import Clock
-from emulator.network.delivery import Delivery, delivery_for
+from emulator.network.delivery import Delivery, PunctualDelivery, delivery_for
 from emulator.network.fragments import Fragmenting
 from emulator.network.journal import Journal
 from emulator.network.latency import SLOT
-from emulator.network.places import Places, places_of
+from emulator.network.places import FixedPlaces, Places, places_of
 from emulator.network.station import Station, Transmission
 from emulator.scenario.faults import Faults
 from emulator.scenario.model import Scenario
@@ -84,6 +85,12 @@ def _channel_of(
         from emulator.network.physical.channel import PhysicalChannel
 
         channel = PhysicalChannel(scenario, seed, clock, stations, places, delivery)
+    elif (
+        isinstance(places, FixedPlaces)
+        and isinstance(delivery, PunctualDelivery)
+        and len(places.delays) >= bulk.LEAST_ARCS
+    ):
+        channel = bulk.BulkChannel(places, stations, clock)
     if world.mtu:
         channel = Fragmenting(channel, world.mtu, clock, 1.01 * SLOT * scenario.faults.collisions)
     return channel

@@ -4,8 +4,7 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from itertools import islice
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -56,47 +55,62 @@ def places_of(scenario: Scenario, seed: int, stations: Sequence[Station]) -> Pla
 
 
 class FixedPlaces:
-    """Keeps each node's paths in order of bearing, so that a beam's audience is a slice."""
+    """Numbers each node's arcs in order of bearing, so that a beam's audience is a slice.
+
+    Attributes:
+        receivers, delays: Of each arc.
+    """
 
     steady_for = math.inf
 
     def __init__(self, scenario: Scenario, seed: int, stations: Sequence[Station]) -> None:
-        self._nodes = scenario.by_id
+        self._nodes, self._stations = scenario.by_id, stations
         arcs, keys = scenario.geometry, link_keys(seed, scenario.by_id)
-        signed = np.where(arcs.distances == 0, -1.0, arcs.bearings)  # Inside every beam.
-        order = np.lexsort((signed, arcs.senders))
-        receivers = arcs.receivers[order]
-        all_bearings = iter(signed[order].tolist())
-        all_paths = zip(
-            arcs.distances[order].tolist(),
-            link_delays(keys[arcs.senders], keys[receivers]).tolist(),
-            map(stations.__getitem__, receivers.tolist()),
-            strict=True,
-        )
-        self._around: dict[str, tuple[list[Path], list[float], list[Path]]] = {}
-        for station, count in zip(stations, arcs.degrees(), strict=True):
-            bearings, paths = list(islice(all_bearings, count)), list(islice(all_paths, count))
-            here = bisect_left(bearings, 0.0)
-            self._around[station.id] = paths[:here], bearings[here:], paths[here:]
+        bearings = np.where(arcs.distances == 0, -1.0, arcs.bearings)  # Inside every beam.
+        order = np.lexsort((bearings, arcs.senders))
+        self.receivers = arcs.receivers[order]
+        self.delays = link_delays(keys[arcs.senders], keys[self.receivers])
+        # A memory view gives plain numbers, at a third of a list's size.
+        self._bearings: Any = bearings[order].data
+        self._distances: Any = arcs.distances[order].data
+        self._delays: Any = self.delays.data
+        self._receivers = self.receivers.data
+        bounds = np.searchsorted(arcs.senders, np.arange(len(stations) + 1)).tolist()
+        farthest = np.zeros(len(stations))
+        np.maximum.at(farthest, arcs.senders, arcs.distances)
+        spans = zip(bounds, bounds[1:], farthest.tolist(), strict=False)
+        self._spans: dict[str, tuple[int, int, float]] = dict(zip(self._nodes, spans, strict=True))
 
     def position(self, id: str, time: float) -> tuple[float, float]:
         return self._nodes[id].x, self._nodes[id].y
 
     def in_reach(self, id: str, time: float) -> list[Path]:
-        here, _, paths = self._around[id]
-        return here + paths
+        return self.paths_along(range(*self._spans[id][:2]))
 
     def audience(self, id: str, beam: Beam, time: float) -> list[Path]:
-        here, bearings, around = self._around[id]
-        paths, span = around, beam.width + 2 * ANGLE_TOLERANCE
-        if span < FULL_CIRCLE:
+        return self.paths_along(self.arcs_inside(id, beam))
+
+    def arcs_inside(self, id: str, beam: Beam) -> Sequence[int]:
+        start, end, farthest = self._spans[id]
+        arcs: Sequence[int] = range(start, end)
+        if (span := beam.width + 2 * ANGLE_TOLERANCE) < FULL_CIRCLE:
+            bearings = self._bearings
             first = (beam.direction - span / 2) % FULL_CIRCLE
             last = first + span
-            paths = around[bisect_left(bearings, first) : bisect_right(bearings, last)]
-            if last >= FULL_CIRCLE:
-                paths += around[: bisect_right(bearings, last - FULL_CIRCLE)]
-        limit = beam.range * RANGE_TOLERANCE
-        return here + [path for path in paths if path[0] <= limit]
+            low = bisect_left(bearings, first, start, end)
+            arcs = range(low, bisect_right(bearings, last, low, end))
+            if start < end and (last >= FULL_CIRCLE or bearings[start] < 0):
+                here = bisect_left(bearings, 0.0, start, end)
+                beyond = bisect_right(bearings, last - FULL_CIRCLE, here, end)
+                arcs = [*range(start, here), *arcs, *range(here, beyond)]
+        if (limit := beam.range * RANGE_TOLERANCE) >= farthest:
+            return arcs
+        distances = self._distances
+        return [arc for arc in arcs if distances[arc] <= limit]
+
+    def paths_along(self, arcs: Sequence[int]) -> list[Path]:
+        distances, delays, receivers = self._distances, self._delays, self._receivers
+        return [(distances[arc], delays[arc], self._stations[receivers[arc]]) for arc in arcs]
 
     def around(self, own: int, radius: float, time: float) -> Around:
         return self._vicinity.around(own, radius, time)

@@ -58,6 +58,7 @@ class Flight(Struct, gc=False):
         number: Counts the frames of the run from 1.
         tally: The counters that its receptions belong to.
         strengths: On the physical channel: at each station that decoded it.
+        turn: Orders its arrivals among the events of an instant, where they wait in a batch.
     """
 
     number: int
@@ -67,6 +68,7 @@ class Flight(Struct, gc=False):
     airtime: float
     piece: Piece | None = None
     strengths: dict[str, float] | None = None
+    turn: int = 0
 
 
 class Station:

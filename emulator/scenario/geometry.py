@@ -6,7 +6,7 @@ these arcs and no others.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import chain, islice
 
 import numpy as np
@@ -25,7 +25,6 @@ Graph = dict[str, list[Neighbour]]
 MOST_LINKS = 10_000_000
 _DOUBT = 1e-6
 """Within this share of a radio's longest range, only `link_power` can tell what it reaches."""
-_ARCS_AT_ONCE = 100_000
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -41,22 +40,27 @@ def longest_ranges(nodes: Sequence[Node]) -> Floats:
     return np.array([min(ranges[node.radio] * (1 + _DOUBT), 1e14) for node in nodes])
 
 
-def candidates(
-    nodes: Sequence[Node], at_once: int | None = None
-) -> Iterator[tuple[int, Sequence[list[int]]]]:
-    """In batches, with the index of the first: for each node, those within its longest range,
-    itself included."""
-    points, ranges = positions(nodes), longest_ranges(nodes)
-    index = KDTree(points)
-    links = int(index.query_ball_point(points, ranges, return_length=True).sum()) - len(points)
-    if links > MOST_LINKS:
-        raise InputError(
-            f"the network has {links:,} links, and the limit is {MOST_LINKS:,}; lower --p-max"
-        )
-    at_once = at_once or 1 + _ARCS_AT_ONCE * len(points) // (links + 1)
-    for first in range(0, len(points), at_once):
-        part = slice(first, first + at_once)
-        yield first, index.query_ball_point(points[part], ranges[part], return_sorted=True)
+def require_few_links(index: KDTree, ranges: Floats) -> None:
+    """Refuse a network whose links would fill the memory, before any is listed."""
+    if index.n**2 > MOST_LINKS:
+        links = int(index.query_ball_point(index.data, ranges, return_length=True).sum()) - index.n
+        if links > MOST_LINKS:
+            raise InputError(
+                f"the network has {links:,} links, and the limit is {MOST_LINKS:,}; lower --p-max"
+            )
+
+
+def _candidates(points: Floats, ranges: Floats) -> tuple[Indices, Indices]:
+    """In order, the pairs of which the second may be within the longest range of the first."""
+    index, count = KDTree(points), len(points)
+    require_few_links(index, ranges)
+    if ranges.min() == ranges.max():
+        one, other = index.query_pairs(ranges[0], output_type="ndarray").T
+        return np.divmod(np.sort(np.append(one * count + other, other * count + one)), count)
+    near = index.query_ball_point(points, ranges, return_sorted=True)
+    senders = np.repeat(np.arange(count), [len(row) for row in near])
+    receivers = np.fromiter(chain.from_iterable(near), np.intp, len(senders))
+    return senders[senders != receivers], receivers[senders != receivers]
 
 
 class Geometry:
@@ -69,11 +73,16 @@ class Geometry:
 
     def __init__(self, nodes: Sequence[Node]) -> None:
         self.nodes = nodes
-        self._points = positions(nodes)
-        steerable = np.array([not node.radio.sectors for node in nodes])
-        self._sure = longest_ranges(nodes) * (1 - 2 * _DOUBT) * steerable
-        parts = zip(*[self._arcs(*batch) for batch in candidates(nodes)], strict=True)
-        self.senders, self.receivers, self.distances, self.bearings = map(np.concatenate, parts)
+        points, ranges = positions(nodes), longest_ranges(nodes)
+        senders, receivers = _candidates(points, ranges)
+        distances, bearings = _polar(*(points[receivers] - points[senders]).T.copy())
+        sure = ranges * (1 - 2 * _DOUBT) * [not node.radio.sectors for node in nodes]
+        exists = distances < sure[senders]
+        for arc in np.flatnonzero(~exists).tolist():
+            other = Neighbour("", float(distances[arc]), float(bearings[arc]))
+            exists[arc] = nodes[senders[arc]].radio.link_power(other) < math.inf
+        self.senders, self.receivers = senders[exists], receivers[exists]
+        self.distances, self.bearings = distances[exists], bearings[exists]
 
     def __len__(self) -> int:
         """|A|."""
@@ -113,19 +122,11 @@ class Geometry:
         )
         return {id: list(islice(arcs, n)) for id, n in zip(ids, self.degrees(), strict=True)}
 
-    def _arcs(
-        self, first: int, near: Sequence[list[int]]
-    ) -> tuple[Indices, Indices, Floats, Floats]:
-        senders = np.repeat(np.arange(first, first + len(near)), [len(row) for row in near])
-        receivers = np.fromiter(chain.from_iterable(near), np.intp, len(senders))
-        # NumPy's own hypot and arctan2 can differ from Python's in the last bit.
-        dx, dy = (self._points[receivers] - self._points[senders]).T.tolist()
-        distances = np.fromiter(map(math.hypot, dx, dy), np.float64, len(dx))
-        bearings = np.degrees(np.fromiter(map(math.atan2, dy, dx), np.float64, len(dx)))
-        bearings %= FULL_CIRCLE
-        bearings[bearings == FULL_CIRCLE] = 0.0
-        exists = senders != receivers
-        for arc in np.flatnonzero(exists & (distances >= self._sure[senders])).tolist():
-            other = Neighbour("", float(distances[arc]), float(bearings[arc]))
-            exists[arc] = self.nodes[senders[arc]].radio.link_power(other) < math.inf
-        return senders[exists], receivers[exists], distances[exists], bearings[exists]
+
+def _polar(dx: Floats, dy: Floats) -> tuple[Floats, Floats]:
+    """`polar` for arrays. NumPy's own hypot and arctan2 can differ from it in the last bit."""
+    distances = np.fromiter(map(math.hypot, dx.data, dy.data), np.float64, len(dx))
+    bearings = np.degrees(np.fromiter(map(math.atan2, dy.data, dx.data), np.float64, len(dx)))
+    bearings[bearings <= 0] += FULL_CIRCLE
+    bearings[bearings == FULL_CIRCLE] = 0.0
+    return distances, bearings

@@ -4,8 +4,10 @@ import math
 from collections.abc import Container, Iterable, Iterator, Sequence
 from typing import Any
 
+from scipy.spatial import KDTree
+
 from emulator.scenario.geometry import Graph as Graph
-from emulator.scenario.geometry import candidates
+from emulator.scenario.geometry import longest_ranges, require_few_links
 from emulator.scenario.geometry import positions as positions
 from emulator.scenario.model import Node, Scenario
 from emulator.scenario.reach import Chain
@@ -15,7 +17,11 @@ from nodes.antenna.radio import Neighbour, nearest_first, polar
 def within_reach(scenario: Scenario) -> Iterator[tuple[Node, list[int]]]:
     """Each node, with the indices of the others that may be within its longest range."""
     scenario.require_positions("this")
-    for first, answers in candidates(scenario.nodes, 64):
+    index, ranges = KDTree(positions(scenario.nodes)), longest_ranges(scenario.nodes)
+    require_few_links(index, ranges)
+    for first in range(0, index.n, 64):
+        part = slice(first, first + 64)
+        answers = index.query_ball_point(index.data[part], ranges[part], return_sorted=True)
         for own, near in enumerate(answers, first):
             near.remove(own)
             yield scenario.nodes[own], near

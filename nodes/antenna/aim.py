@@ -5,6 +5,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
+from operator import attrgetter
 
 from nodes.antenna.best_cover import best_cover
 from nodes.antenna.cover import Cover, Lobe, lobe_over
@@ -16,7 +17,8 @@ def partition(radio: Radio, nodes: Iterable[Neighbour]) -> list[Lobe]:
     nodes = list(nodes)
     if not nodes:
         return []
-    if whole := lobe_over(radio, nodes):
+    # If one beam cannot hold a sample, it cannot hold them all.
+    if (len(nodes) < 64 or lobe_over(radio, nodes[::16])) and (whole := lobe_over(radio, nodes)):
         return [whole]
     groups = _by_sector(radio, nodes) if radio.sectors else _by_sweep(radio, nodes)
     lobes: list[Lobe] = []
@@ -95,12 +97,17 @@ def _shelters(beam: Beam, node: Neighbour, margin: float) -> bool:
 
 def _by_sweep(radio: Radio, nodes: list[Neighbour]) -> list[list[Neighbour]]:
     """Turn once around from the farthest node, and close each beam when it is full."""
-    start = max(nodes, key=lambda node: node.distance).bearing
+    start = max(nodes, key=attrgetter("distance")).bearing
+    angles = [(node.bearing - start) % FULL_CIRCLE for node in nodes]
+    order = sorted(range(len(nodes)), key=angles.__getitem__)
+    if len(set(angles)) < len(angles):
+        order.sort(key=lambda index: (angles[index], nodes[index].id))
     groups: list[list[Neighbour]] = []
-    first = distance = 0.0
-    for angle, _, node in sorted(((n.bearing - start) % FULL_CIRCLE, n.id, n) for n in nodes):
-        if node.distance <= distance and angle - first <= radio.min_beamwidth and groups:
-            groups[-1].append(node)  # It is inside the beam already.
+    first, distance, room = 0.0, 0.0, -1.0
+    for index in order:
+        angle, node = angles[index], nodes[index]
+        if node.distance <= distance and angle - first <= room:
+            groups[-1].append(node)
             continue
         distance = max(distance, node.distance)
         width = max(angle - first, radio.min_beamwidth)
@@ -109,6 +116,8 @@ def _by_sweep(radio: Radio, nodes: list[Neighbour]) -> list[list[Neighbour]]:
         else:
             groups.append([node])
             first, distance = angle, node.distance
+        # So far can the beam surely open at this range.
+        room = max(radio.min_beamwidth, min(radio.width_for(distance), radio.max_beamwidth))
     return groups
 
 

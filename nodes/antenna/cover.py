@@ -59,7 +59,7 @@ def lobe_over(radio: Radio, members: Iterable[Neighbour]) -> Lobe | None:
         sector = min(fitting, key=lambda s: s.width)
         lobe = Lobe(radio.beam(sector.direction, sector.width, distance), members)
         return lobe if radio.affords(lobe.beam.power) else None
-    bearings = sorted({node.bearing for node in members if node.distance})
+    bearings = sorted([node.bearing for node in members if node.distance])
     if not bearings:
         return Lobe(radio.beam(0.0, radio.min_beamwidth, 0.0), members)
     first, last, span, inner_gap = _narrowest_arc(bearings)
@@ -71,13 +71,14 @@ def lobe_over(radio: Radio, members: Iterable[Neighbour]) -> Lobe | None:
 
 
 def _narrowest_arc(bearings: Sequence[float]) -> tuple[float, float, float, float]:
-    """The ends, the span and the widest inner gap of the arc over distinct, sorted bearings."""
-    if len(bearings) == 1:
+    """The ends, the span and the widest inner gap of the arc over sorted bearings."""
+    if bearings[0] == bearings[-1]:
         return bearings[0], bearings[0], 0.0, 0.0
     gaps = [*map(sub, bearings[1:], bearings), (bearings[0] - bearings[-1]) % FULL_CIRCLE]
-    *_, inner, outer = sorted(gaps)
+    outer = max(gaps)
     widest = len(gaps) - 1 - gaps[::-1].index(outer)  # The last, if several are as wide.
-    return bearings[(widest + 1) % len(gaps)], bearings[widest], FULL_CIRCLE - outer, inner
+    del gaps[widest]
+    return bearings[(widest + 1) % len(bearings)], bearings[widest], FULL_CIRCLE - outer, max(gaps)
 
 
 class Cover(Struct, frozen=True):

@@ -4,6 +4,7 @@ Angles are degrees, counter-clockwise from the x axis. A beam is a closed circul
 edges belong to it, within a tolerance that absorbs rounding and nothing else.
 """
 
+import functools
 import math
 import operator
 from collections.abc import Iterable
@@ -42,8 +43,9 @@ class Neighbour(Struct, frozen=True, gc=False):
 
 def nearest_first(nodes: Iterable[Neighbour]) -> list[Neighbour]:
     """By distance and then by id: the order in which central and distributed code break ties."""
-    ordered = sorted(nodes, key=operator.attrgetter("id"))
-    ordered.sort(key=operator.attrgetter("distance"))  # Faster than one sort on pairs.
+    ordered = sorted(nodes, key=operator.attrgetter("distance"))
+    if len({node.distance for node in ordered}) < len(ordered):  # Pairs are slow to sort.
+        ordered.sort(key=operator.attrgetter("distance", "id"))
     return ordered
 
 
@@ -203,12 +205,7 @@ class Radio(Struct, frozen=True, kw_only=True):
 
     def sweep(self) -> tuple[Beam, ...]:
         """Full-power beams that together cover every point this radio can reach."""
-        if self.sectors:
-            return tuple(self.beam(s.direction, s.width, self.reach(s.width)) for s in self.sectors)
-        width = self.min_beamwidth
-        count = math.ceil(FULL_CIRCLE / width - 1e-12)
-        step = FULL_CIRCLE / count
-        return tuple(self.beam(i * step, width, self.reach(width)) for i in range(count))
+        return _sweep(self)
 
     def refusal(self, beam: Beam) -> str | None:
         """Why this radio cannot form `beam`, or None if it can."""
@@ -233,3 +230,13 @@ class Radio(Struct, frozen=True, kw_only=True):
         if not math.isclose(beam.power, power, rel_tol=1e-9):
             return f"it states a power of {beam.power:g}, but costs {power:g}"
         return None
+
+
+@functools.lru_cache(maxsize=64)
+def _sweep(radio: Radio) -> tuple[Beam, ...]:
+    if radio.sectors:
+        return tuple(radio.beam(s.direction, s.width, radio.reach(s.width)) for s in radio.sectors)
+    width = radio.min_beamwidth
+    count = math.ceil(FULL_CIRCLE / width - 1e-12)
+    step = FULL_CIRCLE / count
+    return tuple(radio.beam(i * step, width, radio.reach(width)) for i in range(count))
