@@ -125,6 +125,12 @@ class Agent:
             the source last started over. Weigh links by this one.
     """
 
+    # CPython's compact instances hold 30 attributes. This leaves them to the protocol.
+    __slots__ = (
+        *("__dict__", "__weakref__", "_discovered", "_discovery_ends", "_held", "_lasting_tasks"),
+        *("_link", "_mailbox", "_port", "_tasks", "frame_put_aside", "frame_received"),
+    )
+
     objective: ClassVar[str] = "lifetime"
     options: ClassVar[dict[str, Any]] = {}
     detail_labels: ClassVar[dict[str, str]] = {}
@@ -150,6 +156,7 @@ class Agent:
         upcalls = Upcalls(self._dispatch, self._handle, self._neighbour_lost, self._attempt_began)
         self._link = _link_layer(port.settings)(port, upcalls, self._rediscovers())
         self.frame_received = self._link.frame_received
+        self.frame_put_aside = self._link.table.beacons.append
         self._tasks: dict[asyncio.Task[Any], None] = {}
         self._lasting_tasks: dict[asyncio.Task[Any], None] = {}
         self._discovery_ends: float | None = None

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import ClassVar
 
 from nodes.antenna.radio import Beam
-from nodes.messages import Message
+from nodes.messages import Frame, Message
 from nodes.port import Port
 from nodes.profile import LinkSettings
 
@@ -23,6 +23,14 @@ class Beacon(Message):
     x: float
     y: float
     energy: float
+
+
+def can_wait(frame: Frame) -> bool:
+    """Whether a node would only put the frame aside, until it next looks at its neighbours.
+
+    Half of all the frames that nodes hear are such beacons, and need not wake them.
+    """
+    return type(frame.message) is Beacon and not (frame.header or frame.attempt)
 
 
 def discovery_time(settings: LinkSettings) -> float:

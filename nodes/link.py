@@ -72,20 +72,11 @@ class Link:
     def send_beacons(self) -> float:
         """Begin a discovery, and return how long it takes.
 
-        Each beacon sets the timer for the next, which keeps the clock's heap small. A later
-        discovery spreads as a wave, so a neighbour may begin its own only when this one is over.
+        A later one spreads as a wave, so a neighbour may begin its own only when this is over.
         """
         port = self._port
         beacon = Beacon(*port.position(), port.battery())
-        start, plan = port.now(), self._beacon_times()
-
-        def send(beam: Beam | None = None) -> None:
-            if beam:
-                self._send_beacon(beam, beacon)
-            if upcoming := next(plan, None):
-                port.call_later(start + upcoming[0] - port.now(), partial(send, upcoming[1]))
-
-        send()
+        self._sweep(beacon, port.now(), self._beacon_times())
         return discovery_time(port.settings) * (2 if self.rediscovers and self._attempts else 1)
 
     def transmit(self, beam: Beam, message: Message) -> None:
@@ -161,16 +152,30 @@ class Link:
         to = frame.to
         if to is not None and self._id not in to:
             return
-        message = frame.message
+        kind = type(message := frame.message)
         if frame.attempt > self._attempts:
             self._enter(frame.attempt)
-        if type(message) is Beacon:
+        if kind is Beacon:
             self.table.beacons.append(frame)
-        elif isinstance(message, Upkeep):
+        elif Upkeep in kind.__mro__:  # For messages, `isinstance` is several times slower.
             if frame.sender in self.table:
                 self._upcalls.deliver_upkeep(message, frame.sender)
         elif frame.attempt == self._attempts and (not frame.sequence or self._is_new(frame)):
             self._deliver(message, frame.sender)
+
+    def _sweep(
+        self,
+        beacon: Beacon,
+        start: float,
+        plan: Iterator[tuple[float, Beam]],
+        beam: Beam | None = None,
+    ) -> None:
+        """Each beacon sets the timer for the next, which keeps the clock's heap small."""
+        if beam:
+            self._send_beacon(beam, beacon)
+        if upcoming := next(plan, None):
+            delay = start + upcoming[0] - self._port.now()
+            self._port.call_later(delay, partial(self._sweep, beacon, start, plan, upcoming[1]))
 
     def _beacon_times(self) -> Iterator[tuple[float, Beam]]:
         return beacon_times(self._port)

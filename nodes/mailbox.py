@@ -3,6 +3,7 @@
 import asyncio
 import functools
 import inspect
+from collections import defaultdict
 from collections.abc import Callable, Collection
 from heapq import merge
 from typing import Any
@@ -44,7 +45,7 @@ class Mailbox:
     def __init__(self) -> None:
         # By type, oldest first: the number in order of arrival, the message and its sender.
         self._unread: dict[type[Message], list[tuple[int, Message, str]]] = {}
-        self._handled: dict[type[Message], list[tuple[int, Message, str]]] = {}
+        self._handled: dict[type[Message], list[tuple[int, Message, str]]] = defaultdict(list)
         self._arrivals = 0
         self.overflowed: dict[type[Message], Callable[..., Any]] = {}
         self.takers: dict[type[Message], list[Taker]] = {}
@@ -65,7 +66,7 @@ class Mailbox:
         self, message: Message, sender: str, protocol: type, handler: Callable[..., Any]
     ) -> None:
         """Keep a message for `receive` alone, if there is room."""
-        kept = self._handled.setdefault(kind := type(message), [])
+        kept = self._handled[kind := type(message)]
         if len(kept) < MOST_OTHERS or len(kept) < _room(protocol, kind):
             self._arrivals += 1
             kept.append((self._arrivals, message, sender))

@@ -29,7 +29,8 @@ class NeighbourTable:
     def by_id(self) -> dict[str, Neighbour]:
         """Those heard since the latest discovery began."""
         if self.beacons:
-            frames, self.beacons = self.beacons, []
+            frames = self.beacons.copy()
+            self.beacons.clear()
             for frame in frames:
                 beacon: Any = frame.message
                 self.learn(frame.sender, beacon.x, beacon.y, beacon.energy)

@@ -13,7 +13,8 @@ from nodes.profile import LinkSettings, Profile
 
 class Port(Struct, frozen=True):
     """What a transport gives an agent. In return it calls `Agent.frame_received`, and
-    during a stream `Agent.stream_sensed`.
+    during a stream `Agent.stream_sensed`. For a frame that `discovery.can_wait`, it may call
+    `Agent.frame_put_aside` instead.
 
     Attributes:
         random: Gives this node's own stream, which derives from the seed and its id.

@@ -203,7 +203,8 @@ class ReliableLink(Link):
             return
         header, sender, message = frame.header, frame.sender, frame.message
         assert header, "every node of a deployment runs the same link layer"
-        if not self._recognise(sender, header, takes_part=not isinstance(message, Upkeep | Ack)):
+        kinds = type(message).__mro__
+        if not self._recognise(sender, header, takes_part=not (Upkeep in kinds or Ack in kinds)):
             return
         if header.attempt > self._attempt:
             # The source can hear of a later attempt only from a former life with a fast clock.
@@ -216,11 +217,11 @@ class ReliableLink(Link):
             ack = self._acknowledgement(frame, header.boot)
             for beam, ids in (self._aim_again if header.retry else self._aim)((sender,)):
                 self._emit(beam, Frame(self._id, ids, ack, 0, self._header()), _crowding(frame.to))
-        if isinstance(message, Upkeep):
+        if Upkeep in kinds:
             if self._is_new(frame):
                 self._upcalls.deliver_upkeep(message, sender)
         elif (
-            not isinstance(message, Beacon | Probe)
+            not (Beacon in kinds or Probe in kinds)
             and header.attempt == self._attempt
             and sender not in self.lost
             and self._is_new(frame)

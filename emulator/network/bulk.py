@@ -7,8 +7,10 @@ arrivals of that span are sorted at one go, as arrays, and wait on the heap as o
 
 from collections.abc import Iterator, Sequence
 from heapq import heappush
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from emulator.network.channel import IdealChannel
 from emulator.network.clock import Clock
@@ -35,6 +37,7 @@ class BulkChannel(IdealChannel):
         self._hearers: list[int] = []
         self._arcs: list[int] = []
         # Left over by the last sort: the time, the receiver and the flight of each arrival.
+        self._later: tuple[NDArray[Any], ...]
         self._later = np.empty(0), np.empty(0, np.intp), np.empty(0, object)
         self._sort_is_due = False
 

@@ -1,7 +1,6 @@
 """The course of a run, whatever the transport: when nodes boot, crash and freeze, and the end."""
 
-from collections.abc import Callable
-from typing import Any, Protocol
+from typing import Protocol
 
 from emulator.network.clock import Clock
 from emulator.network.events import Booted, Crashed, Emptied, Ended, Frozen, Restarted, Resumed
@@ -10,6 +9,7 @@ from emulator.network.journal import Journal
 from emulator.network.medium import Medium
 from emulator.network.orders import Boot, Halt, Order, Pause
 from emulator.network.settings import believed_profile
+from emulator.network.station import Station
 from emulator.network.witness import Witness
 from emulator.result import Ending
 from emulator.scenario.faults import Crash, Freeze
@@ -24,8 +24,8 @@ class Nodes(Protocol):
 
     def obey(self, order: Order) -> None: ...
 
-    def receiver(self, id: str) -> Callable[[Any], None]:
-        """What takes the frames that a booted node hears."""
+    def connect(self, station: Station) -> None:
+        """Have the station pass what it hears to its node, which has booted."""
 
     def has_sleepers(self) -> bool:
         """Whether an agent is waiting for an asyncio timer."""
@@ -112,7 +112,7 @@ class Director:
             self.journal.findings = self._witness.conclude(time, self.ending == "finished")
         self.journal.apply(Ended(time, self.ending))
         for station in self.medium.stations.values():
-            station.receiver = None
+            station.disconnect()
 
     def _first_boot(self, id: str) -> None:
         if id in self.journal.ever_down:
@@ -121,7 +121,7 @@ class Director:
         if id in self.journal.asleep:
             self._change(Booted(self.clock.now, id), hears=True)
         else:
-            self.medium.stations[id].receiver = self._nodes.receiver(id)
+            self._nodes.connect(self.medium.stations[id])
 
     def _boot(self, id: str) -> None:
         pace = 1.0 if id in self._will_freeze else None
@@ -132,7 +132,7 @@ class Director:
 
     def _change(self, event: Booted | Crashed | Emptied | Frozen | Resumed, hears: bool) -> None:
         id = event.node
-        self.medium.stations[id].receiver = self._nodes.receiver(id) if hears else None
+        (self._nodes.connect if hears else Station.disconnect)(self.medium.stations[id])
         self.journal.apply(event)
         self.task.node_changed(id)
 
@@ -147,7 +147,7 @@ class Director:
         if id not in self._gone:
             self.journal.apply(Restarted(self.clock.now, id))
             self._boot(id)
-            self.medium.stations[id].receiver = self._nodes.receiver(id)
+            self._nodes.connect(self.medium.stations[id])
             self.task.node_changed(id)
 
     def _freeze(self, freeze: Freeze) -> None:

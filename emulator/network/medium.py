@@ -23,6 +23,7 @@ from emulator.network.station import Station, Transmission
 from emulator.scenario.faults import Faults
 from emulator.scenario.model import Scenario
 from nodes.antenna.radio import Beam
+from nodes.discovery import can_wait
 from nodes.messages import Frame
 from nodes.port import BeamError
 
@@ -53,10 +54,8 @@ class Medium:
         """Send the frame of an agent in this process."""
         message, size = frame.message, frame.size()
         fields = msgspec.to_builtins(message) if self._journal.listeners else {}
-        kind = type(message).__name__
-        self.carry(
-            Transmission(frame.sender, frame.to, beam, frame.phase, kind, size, fields, frame)
-        )
+        about = frame.phase, type(message).__name__, size, fields
+        self.carry(Transmission(frame.sender, frame.to, beam, *about, frame, can_wait(frame)))
 
     def carry(self, sent: Transmission) -> None:
         """Have the channel put a frame on the air.

@@ -13,7 +13,7 @@ from emulator.network.journal import Journal
 from emulator.network.orders import Order
 from emulator.network.real_world import outer_loop_paused
 from emulator.network.settings import link_settings
-from nodes.messages import Frame
+from emulator.network.station import Station
 from nodes.notes import Note
 
 
@@ -81,8 +81,9 @@ class _Simulation:
     def has_sleepers(self) -> bool:
         return self._host.has_sleepers()
 
-    def receiver(self, id: str) -> Callable[[Frame], None]:
-        return self._host.lives[id].receiver
+    def connect(self, station: Station) -> None:
+        life = self._host.lives[station.id]
+        station.receiver, station.shelf = life.receiver, life.agent.frame_put_aside
 
     def _publish(self, time: float, node: str, note: Note) -> None:
         self._journal.note(time, node, note)

@@ -38,6 +38,7 @@ class Transmission(Struct, frozen=True, gc=False):
     Attributes:
         phase, kind, fields: How the journal counts it, and what a trace shows of it.
         size: In bytes.
+        can_wait: Whether it may go to a station's `shelf`.
     """
 
     sender: str
@@ -48,6 +49,7 @@ class Transmission(Struct, frozen=True, gc=False):
     size: int
     fields: dict[str, Any]
     payload: Any
+    can_wait: bool = False
     piece: Piece | None = None
 
 
@@ -66,6 +68,7 @@ class Flight(Struct, gc=False):
     tally: Traffic
     sent: float
     airtime: float
+    can_wait: bool = False
     piece: Piece | None = None
     strengths: dict[str, float] | None = None
     turn: int = 0
@@ -76,6 +79,7 @@ class Station:
 
     Attributes:
         receiver: Is given the payload of each frame heard. None while the node is down.
+        shelf: If there is one, it is given those that can wait, which is quicker.
         tally: The node's own counters.
     """
 
@@ -87,14 +91,19 @@ class Station:
         "id",
         "radio",
         "receiver",
+        "shelf",
         "tally",
     )
 
     def __init__(self, node: Node, clock: Clock, journal: Journal, batteries: Batteries) -> None:
         self.id, self.radio, self._rx_power = node.id, node.radio, node.radio.rx_power
         self.receiver: Callable[[Any], None] | None = None
+        self.shelf: Callable[[Any], None] | None = None
         self.tally = journal.by_node[node.id]
         self._clock, self._journal, self._batteries = clock, journal, batteries
+
+    def disconnect(self) -> None:
+        self.receiver = self.shelf = None
 
     def send(self, sent: Transmission) -> Flight | None:
         """Pay for a frame that goes on the air now, and count it. None if it cannot be paid."""
@@ -106,7 +115,7 @@ class Station:
         if journal.listeners:
             what = sent.to, sent.kind, sent.phase, sent.size, beam, sent.fields
             journal.emit(Sent(now, journal.frames, id, *what))
-        return Flight(journal.frames, sent.payload, tally, now, airtime, sent.piece)
+        return Flight(journal.frames, sent.payload, tally, now, airtime, sent.can_wait, sent.piece)
 
     def withhold(self, sent: Transmission) -> None:
         """Count a frame that never went on the air, because the air stayed busy."""
@@ -120,7 +129,8 @@ class Station:
             self._journal.emit(Dropped(self._clock.now, flight.number, self.id, cause))
 
     def hear(self, flight: Flight) -> None:
-        if self.receiver is None:
+        receiver = (flight.can_wait and self.shelf) or self.receiver
+        if receiver is None:
             self.drop(flight, "down")
             return
         flight.tally.receptions += 1
@@ -136,7 +146,7 @@ class Station:
         if self._journal.listeners:
             self._journal.emit(Heard(self._clock.now, flight.number, self.id, strength))
         if flight.piece is None or flight.piece.completes(self.id):
-            self.receiver(payload)
+            receiver(payload)
 
 
 Path = tuple[float, float, Station]

@@ -17,7 +17,7 @@ instant.
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Protocol
@@ -32,7 +32,7 @@ from emulator.network.latency import SHORTEST_DELAY
 from emulator.network.mqtt.values import class_name, plain_fields
 from emulator.network.mqtt.wire import Act, Delivery, Publish, Report, Step, WireFrame
 from emulator.network.orders import Order
-from emulator.network.station import Transmission
+from emulator.network.station import Station, Transmission
 from nodes.notes import Finished
 from nodes.port import BeamError
 from nodes.profile import LinkSettings
@@ -107,8 +107,8 @@ class Conductor:
         if (process := self._crew.homes[order.node]) not in self._dead:
             self._work[process].orders.append(order)
 
-    def receiver(self, id: str) -> Callable[[WireFrame], None]:
-        return partial(self._deliver, id)
+    def connect(self, station: Station) -> None:
+        station.receiver = partial(self._deliver, station.id)
 
     def has_sleepers(self) -> bool:
         return any(report.sleeping for report in self._latest.values())
