@@ -328,6 +328,9 @@ class ReliableLink(Link):
 
     def close(self) -> None:
         super().close()
+        self._stop_timers()
+
+    def _stop_timers(self) -> None:
         self._pending.clear()
         self._watched.clear()
         self._broadcasts.clear()
@@ -338,7 +341,7 @@ class ReliableLink(Link):
 
     def _follow(self, attempt: float) -> None:
         posted = {n: p for n, p in self._pending.items() if isinstance(p.message, Upkeep)}
-        self.close()
+        self._stop_timers()
         self._pending |= posted
         self._attempt, self._attempt_heard = attempt, self._port.now()
         self.unsettled = False
