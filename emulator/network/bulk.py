@@ -5,6 +5,7 @@ on it is slow. But nothing that is sent from now on can arrive within `SHORTEST_
 arrivals of that span are sorted at one go, as arrays, and wait on the heap as one batch.
 """
 
+import sys
 from collections.abc import Iterator, Sequence
 from heapq import heappush
 from typing import Any
@@ -23,6 +24,7 @@ LEAST_ARCS = 3000
 """In a smaller network, batches are too small to pay."""
 _FEW = 4
 """The arrivals of a frame with no more hearers than this go straight onto the heap."""
+_FIRST = -sys.maxsize
 
 _Arrival = tuple[float, Station, Flight]
 
@@ -54,12 +56,12 @@ class BulkChannel(IdealChannel):
         self._hearers.append(len(arcs))
         self._arcs += arcs
         if not self._sort_is_due:
-            self._sort_soon(flight.turn)
+            self._sort_soon()
 
-    def _sort_soon(self, turn: int) -> None:
+    def _sort_soon(self) -> None:
         """Ahead of all other events of its instant, and at no cost to the event budget."""
         self._sort_is_due = True
-        heappush(self._clock.heap, (self._clock.now + SHORTEST_DELAY, -turn, self._sort, None))
+        heappush(self._clock.heap, (self._clock.now + SHORTEST_DELAY, _FIRST, self._sort, None))
 
     def _sort(self, _: None) -> None:
         fresh, hearers = self._flights, np.array(self._hearers, np.intp)
@@ -74,7 +76,7 @@ class BulkChannel(IdealChannel):
         due, later = np.flatnonzero(is_due), np.flatnonzero(~is_due)
         self._later, self._sort_is_due = (times[later], receivers[later], flights[later]), False
         if len(later):
-            self._sort_soon(flights[later[0]].turn)
+            self._sort_soon()
         if len(due):
             due = due[np.argsort(times[due], kind="stable")]
             columns = times[due], self._stations[receivers[due]], flights[due]

@@ -5,6 +5,7 @@ import math
 import pytest
 from msgspec.structs import replace
 
+from benchmarks.common import paper_network
 from emulator import Crash, Faults, generate, run
 from emulator.network import bulk, medium
 from nodes import Radio
@@ -40,3 +41,8 @@ def test_a_run_is_the_same_with_every_arrival_on_the_heap(layout, protocol, sett
     monkeypatch.setattr(bulk, "LEAST_ARCS", math.inf)
     monkeypatch.setattr(medium, "can_wait", lambda frame: False)
     assert observed(scenario, protocol, settings) == quick
+
+
+def test_a_batch_and_a_reading_of_the_batteries_may_fall_due_together():
+    scenario = paper_network(100, 60_001, 30, 0.1)
+    assert run(scenario, "flood", seed=60_001, stream=True, until=1, oracle=False).ok
