@@ -18,7 +18,7 @@ _WEB = files(__package__) / "web"
 _IMPORT = re.compile(r'^import \{[^}]*\} from "\./([\w-]+\.js)";\n', re.MULTILINE)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Page:
     """An interactive page of a run. As the value of a notebook's cell, it shows itself.
 

@@ -11,8 +11,9 @@ from emulator.views.page.kinds.painter import Painter, fact
 from emulator.views.page.reel import Fact, Look, Mark, Picture, Stroke, rounded
 from emulator.views.playback.recording import Recording
 from emulator.views.text import number
+from nodes.notes import Links
 
-Links = Callable[[str], Iterable[tuple[str | None, Stroke]]]
+Lines = Callable[[str], Iterable[tuple[str | None, Stroke]]]
 """For a node, the parents that it may have a line from. Of two lines from one, the first counts."""
 
 _MARKS = [
@@ -50,6 +51,10 @@ class TreePainter(Painter):
                 yield snapshot.links[id].parent, "claimed"
 
         looks = self.looks(tree, figures, links, overdue=snapshot.ending is not None)
+        for id, own in snapshot.links.items():
+            if claims := _claims(id, own, tree):
+                look = looks[self.number[id]]
+                looks[self.number[id]] = look._replace(facts=look.facts + claims)
         picture = Picture(
             looks, self._figures(tree, figures), self.share(figures), _MARKS + _STROKES
         )
@@ -81,7 +86,7 @@ class TreePainter(Painter):
         count = wanted - len(figures.unreached)
         return fact(label, f"{count} of {wanted}", "good" if count == wanted else "")
 
-    def looks(self, tree: Tree, figures: Assessment, links: Links, *, overdue: bool) -> list[Look]:
+    def looks(self, tree: Tree, figures: Assessment, links: Lines, *, overdue: bool) -> list[Look]:
         """If `overdue`, a destination outside the tree is no longer just waiting."""
         children, looks = tree.children(), []
         for id in self.number:
@@ -121,3 +126,13 @@ class TreePainter(Painter):
             fact("Bottleneck", "-" if figures.bottleneck is None else figures.bottleneck),
             fact("Total power", number(figures.total_power)),
         ]
+
+
+def _claims(id: str, own: Links, tree: Tree) -> tuple[Fact, ...]:
+    """What a node says of its links beyond what the tree bears out."""
+    claims = []
+    if own.parent is not None and own.parent != tree.parent.get(id):
+        claims.append(fact("Claims as parent", own.parent))
+    if children := [child for child in own.children if tree.parent.get(child) != id]:
+        claims.append(fact("Claims as children", listed(children, 12)))
+    return tuple(claims)

@@ -7,7 +7,10 @@ export function mountAddress(player) {
   const { nodes } = player.reel;
   const read = () => {
     const given = new URLSearchParams(location.hash.slice(1));
-    const [seconds, node] = [parseFloat(given.get("t")), nodes.findIndex(({ id }) => id === given.get("node"))];
+    const [seconds, node] = [
+      parseFloat(given.get("t")),
+      nodes.findIndex(({ id }) => id === given.get("node")),
+    ];
     if (Number.isFinite(seconds)) player.seekTime(Math.round(seconds * 1e6));
     if (node >= 0) player.change({ node });
   };
@@ -18,7 +21,10 @@ export function mountAddress(player) {
   let timer = null;
   const keep = whenChanged((time, node) => {
     if (timer === null && [time, node].join() === opening) return;
-    const fields = new URLSearchParams({ t: Math.round(time) / 1e6, ...(node !== null && { node: nodes[node].id }) });
+    const fields = new URLSearchParams({
+      t: Math.round(time) / 1e6,
+      ...(node !== null && { node: nodes[node].id }),
+    });
     clearTimeout(timer); // Browsers limit how often an address may change.
     timer = setTimeout(() => history.replaceState(null, "", `#${fields}`), 250);
   });

@@ -18,7 +18,8 @@ export function mountBatteries(player) {
   const inner = () => Math.max(size.width - PAD.left - PAD.right, 1);
   const x = (time) => PAD.left + (inner() * (time - reel.start)) / length;
   const y = (level) => PAD.top + (size.height - PAD.top - PAD.bottom) * (1 - level);
-  const outline = ({ battery }) => polyline(battery.times.map((time, i) => [x(time), y(battery.values[i])]));
+  const outline = ({ battery }) =>
+    polyline(battery.times.map((time, i) => [x(time), y(battery.values[i])]));
   const [chart, own] = [svg("g"), svg("path", { class: "level picked" })];
   const playhead = svg("path", { class: "playhead" });
   drawing.append(chart, own, playhead);
@@ -27,9 +28,16 @@ export function mountBatteries(player) {
     const levels = [0, 0.5, 1];
     const times = multiples(roundStep((length * 56) / inner()), reel.start, reel.end);
     chart.replaceChildren(
-      svg("path", { class: "rule", d: levels.map((level) => `M${PAD.left} ${y(level)}h${inner()}`).join("") }),
-      ...levels.map((level) => svg("text", { x: PAD.left - 5, y: y(level) + 4, "text-anchor": "end" }, `${100 * level}%`)),
-      ...times.map((time) => svg("text", { x: x(time), y: y(0) + 15, "text-anchor": "middle" }, reel.clock.short(time))),
+      svg("path", {
+        class: "rule",
+        d: levels.map((level) => `M${PAD.left} ${y(level)}h${inner()}`).join(""),
+      }),
+      ...levels.map((level) =>
+        svg("text", { x: PAD.left - 5, y: y(level) + 4, "text-anchor": "end" }, `${100 * level}%`),
+      ),
+      ...times.map((time) =>
+        svg("text", { x: x(time), y: y(0) + 15, "text-anchor": "middle" }, reel.clock.short(time)),
+      ),
       svg("path", { class: "level", d: reel.nodes.map(outline).join("") }),
     );
   });

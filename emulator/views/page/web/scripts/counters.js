@@ -20,19 +20,30 @@ export function mountCounters(player) {
 
   const buttons = types.map((type) => {
     const swatch = html("span", { class: "swatch", style: `color: ${type.colour}` });
-    return html("button", { title: "Show or hide", onclick: () => player.toggleType(type) }, swatch, type.name);
+    return html(
+      "button",
+      { title: "Show or hide", onclick: () => player.toggleType(type) },
+      swatch,
+      type.name,
+    );
   });
   const total = (part) => (frame) => types.reduce((sum, type) => sum + type[part].at(frame), 0);
-  byId("counters").tBodies[0].append(...types.map(({ sent, heard }, i) => countsRow([buttons[i]], sent.at, heard.at)));
+  byId("counters").tBodies[0].append(
+    ...types.map(({ sent, heard }, i) => countsRow([buttons[i]], sent.at, heard.at)),
+  );
   byId("counters").tFoot.append(countsRow(["Total"], total("sent"), total("heard")));
   byId("drops-card").hidden = !drops.length;
   byId("drops").tBodies[0].append(
-    ...drops.map(({ fate: [cause, meaning], counts }) => countsRow([cause, html("small", {}, meaning)], counts.at)),
+    ...drops.map(({ fate: [cause, meaning], counts }) =>
+      countsRow([cause, html("small", {}, meaning)], counts.at),
+    ),
   );
 
   const drawCounts = whenChanged((frame) => updates.forEach((update) => update(frame)));
   player.watch(() => {
     drawCounts(player.frame);
-    buttons.forEach((button, i) => set(button, { "aria-pressed": !player.hiddenTypes.has(types[i]) }));
+    buttons.forEach((button, i) =>
+      set(button, { "aria-pressed": !player.hiddenTypes.has(types[i]) }),
+    );
   });
 }

@@ -11,7 +11,8 @@ export function mountDetails(player) {
   const picker = byId("picker");
   picker.append(html("option", {}, "No node"));
   for (const { id } of reel.nodes) picker.append(html("option", {}, id));
-  picker.onchange = () => player.change({ node: picker.selectedIndex ? picker.selectedIndex - 1 : null });
+  picker.onchange = () =>
+    player.change({ node: picker.selectedIndex ? picker.selectedIndex - 1 : null });
 
   const drawFigures = whenChanged((figures) => showFacts(byId("figures"), figures));
   const drawNode = whenChanged((node, look) => {
@@ -19,7 +20,9 @@ export function mountDetails(player) {
     write(byId("role"), look ? look.role : "Click a node to see its state.");
     showFacts(byId("node-facts"), look ? nodeFacts(player, reel.nodes[node], look) : []);
   });
-  const drawMessage = whenChanged((message) => byId("message").replaceChildren(...messageLines(reel, message)));
+  const drawMessage = whenChanged((message) =>
+    byId("message").replaceChildren(...messageLines(reel, message)),
+  );
   player.watch(() => {
     const isPicked = player.node !== null;
     drawFigures(player.shown("figures"));
@@ -40,8 +43,12 @@ function nodeFacts({ reel, frame, time }, node, look) {
   const energy = figure(node.energy, 6);
   // A moving node's position is only known to a ten-thousandth of the map.
   const [left, bottom, right, top] = reel.box;
-  const decimals = Math.max(Math.floor(3.5 - Math.log10(Math.max(right - left, top - bottom) || 1)), 0);
-  const coordinate = (curve) => (reel.moving ? curve.at(time).toFixed(Math.min(decimals, 20)) : figure(curve.at(time), 7));
+  const decimals = Math.max(
+    Math.floor(3.5 - Math.log10(Math.max(right - left, top - bottom) || 1)),
+    0,
+  );
+  const coordinate = (curve) =>
+    reel.moving ? curve.at(time).toFixed(Math.min(decimals, 20)) : figure(curve.at(time), 7);
   return [
     ...look.facts,
     ["Battery", node.battery ? `${percent(node.battery.at(time))} of ${energy}` : energy],
@@ -53,7 +60,14 @@ function nodeFacts({ reel, frame, time }, node, look) {
 }
 
 function messageLines(reel, message) {
-  if (!message) return [html("p", { class: "muted" }, "Click an arrow to read its message. A cross marks a lost frame.")];
+  if (!message)
+    return [
+      html(
+        "p",
+        { class: "muted" },
+        "Click an arrow to read its message. A cross marks a lost frame.",
+      ),
+    ];
   const { type, legs } = message;
   const name = (node) => reel.nodes[node].id;
   const heard = legs.filter((leg) => !leg.lost).map((leg) => name(leg.receiver));

@@ -13,5 +13,7 @@ export function showHeading({ heading, left_out: leftOut }) {
   byId("complaint").hidden = !heading.case;
   write(byId("complaint"), heading.case?.complaint ?? "");
   byId("left-out").hidden = !leftOut.length;
-  byId("left-out").querySelector("ul").append(...items(leftOut));
+  byId("left-out")
+    .querySelector("ul")
+    .append(...items(leftOut));
 }

@@ -13,10 +13,17 @@ export function mountLog(player) {
   const { frames, times, words, headlines } = reel.log;
   const line = (i) => {
     const onclick = () => player.seekFrame(frames[i]);
-    return html("li", {}, logLine(reel, times[i], words[i], { onclick, class: headlines[i] ? "headline" : "" }));
+    return html(
+      "li",
+      {},
+      logLine(reel, times[i], words[i], { onclick, class: headlines[i] ? "headline" : "" }),
+    );
   };
   const draw = whenChanged((count) => {
-    const latestFirst = Array.from({ length: Math.min(count, LINES_IN_VIEW) }, (_, i) => count - 1 - i);
+    const latestFirst = Array.from(
+      { length: Math.min(count, LINES_IN_VIEW) },
+      (_, i) => count - 1 - i,
+    );
     byId("log").replaceChildren(...latestFirst.map(line));
     byId("log").scrollTop = 0;
   });
@@ -50,8 +57,13 @@ export function mountCause(player, steps) {
     buttons.forEach((button, i) => set(button, { "aria-current": i === current }));
     if (current < 0) return;
     const { offsetTop, offsetHeight } = buttons[current];
-    list.scrollTop = Math.min(Math.max(list.scrollTop, offsetTop + offsetHeight + 6 - list.clientHeight), offsetTop);
+    list.scrollTop = Math.min(
+      Math.max(list.scrollTop, offsetTop + offsetHeight + 6 - list.clientHeight),
+      offsetTop,
+    );
   });
-  player.watch(() => mark(times[chosen] === player.time ? chosen : countUpTo(times, player.time) - 1));
+  player.watch(() =>
+    mark(times[chosen] === player.time ? chosen : countUpTo(times, player.time) - 1),
+  );
   visit(steps.length - 1);
 }

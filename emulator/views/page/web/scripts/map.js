@@ -9,6 +9,9 @@ import { arrow, Batches, MARKS, polyline, wedge } from "./shapes.js";
 
 const LOW_BATTERY = 0.15;
 const WITHIN_REACH = 22;
+const VAST = 60000; // Square pixels. Such a beam is paler, since it lies under much of the map.
+
+const standsOut = (look) => look.weakest || look.mark === "source";
 
 /** Returns a function that zooms, on the picked node if there is one. */
 export function mountMap(player) {
@@ -26,16 +29,21 @@ export function mountMap(player) {
   const drawGround = whenChanged(() => ground.replaceChildren(...groundOf(reel, camera, places)));
   const drawLines = whenChanged((_, picked, markSize, neighbours, ...looks) => {
     links.replaceChildren(...linesOf(looks, places, markSize, radius, picked, neighbours));
-    const named = looks.map(({ mark, weakest, tag }, i) => ({
+    const linked = looks.map(({ links: own }) => own.map(([from]) => places[from]));
+    looks.forEach((look, i) => look.links.forEach(([from]) => linked[from].push(places[i])));
+    const named = looks.map((look, i) => ({
       x: places[i][0],
       y: places[i][1],
-      text: shortened(reel.nodes[i].id, 18) + (tag && `: ${tag}`),
+      text: shortened(reel.nodes[i].id, 18) + (look.tag && `: ${look.tag}`),
+      linked: linked[i],
       picked: i === picked,
-      foremost: weakest || mark === "source",
+      foremost: standsOut(look),
     }));
-    labels.replaceChildren(...mapLabels(named, size, 3 + markSize * radius));
+    labels.replaceChildren(...mapLabels(named, size, 3 + Math.max(markSize, 0.8) * radius));
   });
-  const drawLegend = whenChanged((legend) => byId("legend").replaceChildren(...legend.map(legendEntry)));
+  const drawLegend = whenChanged((legend) =>
+    byId("legend").replaceChildren(...legend.map(legendEntry)),
+  );
 
   player.watch(() => {
     const angle = [camera.x, camera.y, camera.zoom, size.width, size.height].join();
@@ -71,7 +79,11 @@ export function mountMap(player) {
     if (!event.ctrlKey && !event.metaKey) return; // A plain wheel scrolls the page.
     event.preventDefault();
     const { left, top } = drawing.getBoundingClientRect();
-    camera.magnify(2 ** clamp(-event.deltaY / 100, -0.5, 0.5), event.clientX - left, event.clientY - top);
+    camera.magnify(
+      2 ** clamp(-event.deltaY / 100, -0.5, 0.5),
+      event.clientX - left,
+      event.clientY - top,
+    );
     player.change();
   };
   return (factor) => {
@@ -87,13 +99,22 @@ function nodeDrawing({ id, battery }, beams, marks) {
   const halo = svg("circle", { class: "halo" });
   const ring = svg("circle", { class: "mark weakest" });
   const dial = { r: 10.5, pathLength: 100, transform: "rotate(-90)" };
-  const gauges = battery ? [svg("circle", { ...dial, class: "gauge empty" }), svg("circle", dial)] : [];
+  const gauges = battery
+    ? [svg("circle", { ...dial, class: "gauge empty" }), svg("circle", dial)]
+    : [];
   const group = svg("g", { class: "node" }, svg("title", {}, id), halo, ...gauges, ring, mark);
   beams.append(beam);
   marks.append(group);
-  const drawLook = whenChanged((look, x, y, scale, size, picked) => {
-    const sectors = look.beams.map(([direction, width, range]) => wedge(x, y, direction, width, range * scale));
-    set(beam, { d: sectors.join(""), class: `beam${look.weakest ? " weakest" : ""}${picked ? " picked" : ""}` });
+  const drawLook = whenChanged((look, x, y, scale, usualSize, picked) => {
+    const sectors = look.beams.map(([direction, width, range]) =>
+      wedge(x, y, direction, width, range * scale),
+    );
+    const isVast = look.beams.some(
+      ([, width, range]) => (width / 360) * Math.PI * (range * scale) ** 2 > VAST,
+    );
+    const kinds = ["beam", look.weakest && "weakest", picked && "picked", isVast && "vast"];
+    set(beam, { d: sectors.join(""), class: kinds.filter(Boolean).join(" ") });
+    const size = standsOut(look) || picked ? Math.max(usualSize, 0.8) : usualSize;
     set(group, { transform: `translate(${x.toFixed(1)} ${y.toFixed(1)}) scale(${size})` });
     set(mark, { d: MARKS[look.mark], class: `mark ${look.mark}` });
     set(ring, { r: look.weakest ? (battery ? 14 : 11) : 0 });
@@ -103,7 +124,10 @@ function nodeDrawing({ id, battery }, beams, marks) {
     drawLook(look, x, y, scale, size, picked);
     if (!battery) return;
     const filled = `${(100 * level).toFixed(1)} 100`;
-    set(gauges[1], { class: level < LOW_BATTERY ? "gauge low" : "gauge", "stroke-dasharray": filled });
+    set(gauges[1], {
+      class: level < LOW_BATTERY ? "gauge low" : "gauge",
+      "stroke-dasharray": filled,
+    });
   };
 }
 
@@ -126,18 +150,25 @@ function groundOf(reel, camera, places) {
 
 function linesOf(looks, places, size, radius, picked, neighbours) {
   const lines = new Batches();
-  for (const other of neighbours ?? []) lines.add("neighbours", polyline([places[picked], places[other]]));
+  for (const other of neighbours ?? [])
+    lines.add("neighbours", polyline([places[picked], places[other]]));
   looks.forEach((look, node) => {
     for (const [from, stroke] of look.links) {
       const ends = [places[from], places[node]];
       const isSolid = stroke === "agreed" || stroke === "live";
-      lines.add(`link ${stroke}`, isSolid ? arrow(...ends, 6 * size, radius * size) : polyline(ends));
+      lines.add(
+        `link ${stroke}`,
+        isSolid ? arrow(...ends, 6 * size, radius * size) : polyline(ends),
+      );
     }
   });
   return [...lines].map(([kind, d]) => svg("path", { class: kind, d }));
 }
 
 function legendEntry([name, words]) {
-  const sample = name in MARKS ? { class: `mark ${name}`, d: MARKS[name] } : { class: `link ${name}`, d: "M-10 0H9" };
+  const sample =
+    name in MARKS
+      ? { class: `mark ${name}`, d: MARKS[name] }
+      : { class: `link ${name}`, d: "M-10 0H9" };
   return html("li", {}, svg("svg", { viewBox: "-11 -11 22 22" }, svg("path", sample)), words);
 }

@@ -18,7 +18,8 @@ export class Player {
   constructor(reel) {
     this.reel = reel;
     const length = reel.cues.at(-1) - reel.cues[0];
-    this.speed = SPEEDS.find((speed) => speed >= 1 && length / speed <= LONGEST_PLAY) ?? SPEEDS.at(-1);
+    this.speed =
+      SPEEDS.find((speed) => speed >= 1 && length / speed <= LONGEST_PLAY) ?? SPEEDS.at(-1);
     this.seekFrame(reel.last);
   }
 
@@ -47,7 +48,9 @@ export class Player {
   // What is on show
 
   look(node) {
-    return this.showingBest ? this.reel.best.looks[node] : this.reel.nodes[node].looks.at(this.frame);
+    return this.showingBest
+      ? this.reel.best.looks[node]
+      : this.reel.nodes[node].looks.at(this.frame);
   }
 
   /** The `figures` or the `legend`. */
@@ -93,8 +96,11 @@ export class Player {
   /** To the next or previous round, phase or incident. */
   stepChapter(way) {
     const { chapters, incidents, last } = this.reel;
-    const stops = [...chapters.frames, ...incidents.map(([frame]) => frame), last].sort((a, b) => a - b);
-    const stop = way > 0 ? stops.find((s) => s > this.frame) : stops.findLast((s) => s < this.frame);
+    const stops = [...chapters.frames, ...incidents.map(([frame]) => frame), last].sort(
+      (a, b) => a - b,
+    );
+    const stop =
+      way > 0 ? stops.find((s) => s > this.frame) : stops.findLast((s) => s < this.frame);
     this.seekFrame(stop ?? this.frame);
   }
 
@@ -123,7 +129,9 @@ export class Player {
   }
 
   concerns({ sender, legs }) {
-    return this.node === null || sender === this.node || legs.some((leg) => leg.receiver === this.node);
+    return (
+      this.node === null || sender === this.node || legs.some((leg) => leg.receiver === this.node)
+    );
   }
 
   /** Stop with the message half way to its first addressee. */

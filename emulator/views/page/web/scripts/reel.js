@@ -21,14 +21,25 @@ function readCurve({ times: deltas, values }) {
   return { times, values, at: (time) => interpolate(times, values, time) };
 }
 
-const readLook = ([mark, role, weakest, tag, links, beams, facts]) =>
-  ({ mark, role, weakest, tag, links, beams, facts });
+const readLook = ([mark, role, weakest, tag, links, beams, facts]) => ({
+  mark,
+  role,
+  weakest,
+  tag,
+  links,
+  beams,
+  facts,
+});
 
 function readMessages(columns, types, fates) {
   const [numbers, times] = [summed(columns.numbers), summed(columns.times)];
   let row = 0;
   const readLeg = (time) => {
-    const [receiver, delay, fate] = [columns.receivers[row], columns.delays[row], columns.fates[row]];
+    const [receiver, delay, fate] = [
+      columns.receivers[row],
+      columns.delays[row],
+      columns.fates[row],
+    ];
     row += 1;
     return { receiver, end: time + delay, lost: fate > 0, fate: fates[fate] };
   };
@@ -54,6 +65,8 @@ function readMessages(columns, types, fates) {
 }
 
 export const hue = (number) => `var(--hue-${number % HUES})`;
+
+export const chapterWords = ([phase, round]) => (round ? `${phase}, round ${round}` : phase);
 
 export async function unpack(base64) {
   const bytes = Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
@@ -88,11 +101,16 @@ export async function unpack(base64) {
       neighbours: readTrack(node.neighbours),
     })),
     best: raw.best && { ...raw.best, looks: raw.best.looks.map(readLook) },
+    /** The spans of left-out messages that overlap this one. */
+    gapsIn: (start, end) => raw.gaps.filter(([from, to]) => from <= end && to >= start),
     figures: readTrack(raw.figures),
     progress: readTrack(raw.progress),
     legend: readTrack(raw.legend),
     chapters: readTrack(raw.chapters),
-    drops: raw.drops.map(([fate, counts]) => ({ fate: raw.fates[fate], counts: readTally(counts) })),
+    drops: raw.drops.map(([fate, counts]) => ({
+      fate: raw.fates[fate],
+      counts: readTally(counts),
+    })),
     messages: readMessages(raw.messages, types, raw.fates),
     log: { ...raw.log, frames: summed(raw.log.frames), times: summed(raw.log.times) },
   };

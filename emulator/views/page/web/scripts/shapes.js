@@ -25,7 +25,11 @@ export function wedge(x, y, direction, width, r) {
 /** A line whose head, of length `head`, stops `short` of the end. */
 export function arrow([x1, y1], [x2, y2], head, short = 0) {
   const length = Math.hypot(x2 - x1, y2 - y1);
-  if (length <= head + short) return polyline([[x1, y1], [x2, y2]]);
+  if (length <= head + short)
+    return polyline([
+      [x1, y1],
+      [x2, y2],
+    ]);
   const [dx, dy] = [(x2 - x1) / length, (y2 - y1) / length];
   const [x, y] = [x2 - dx * short, y2 - dy * short];
   const barb = (side) => point(x - head * (dx + side * dy), y - head * (dy - side * dx));

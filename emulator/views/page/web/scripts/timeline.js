@@ -2,8 +2,7 @@
 
 import { byId, gestures, measure, set, svg, whenChanged, write } from "./dom.js";
 import { interpolate, lastUpTo } from "./numbers.js";
-import { hue } from "./reel.js";
-import { chapterWords } from "./sequence.js";
+import { chapterWords, hue } from "./reel.js";
 import { circle, polyline } from "./shapes.js";
 
 const [INSET, PHASES_END, CHART_TOP, CHART_END] = [6, 14, 19, 44];
@@ -21,7 +20,10 @@ export function mountTimeline(player) {
     cue: (x) => first + shareAt(x) * length,
   };
   const chart = svg("g");
-  const playhead = svg("path", { class: "playhead", d: `M0 0V${CHART_END}${circle(0, CHART_END, 4)}` });
+  const playhead = svg("path", {
+    class: "playhead",
+    d: `M0 0V${CHART_END}${circle(0, CHART_END, 4)}`,
+  });
   drawing.append(chart, playhead);
   set(slider, { "aria-valuemin": reel.start / 1e6, "aria-valuemax": reel.end / 1e6 });
 
@@ -37,7 +39,10 @@ export function mountTimeline(player) {
   player.watch(() => {
     drawChart(size.width);
     set(playhead, { transform: `translate(${axis.x(player.cue)})` });
-    set(slider, { "aria-valuenow": player.time / 1e6, "aria-valuetext": reel.clock.exact(player.time) });
+    set(slider, {
+      "aria-valuenow": player.time / 1e6,
+      "aria-valuetext": reel.clock.exact(player.time),
+    });
     write(byId("clock"), reel.clock.exact(player.time));
     const chapter = chapterWords(reel.chapters.at(player.frame)) || "the start";
     write(byId("chapter"), player.frame === reel.last ? "the end" : chapter);
@@ -54,18 +59,31 @@ function phaseBands({ chapters }, axis) {
   return starts.flatMap(({ x, phase }, i) => {
     if (!phase) return [];
     const width = Math.max((starts[i + 1]?.x ?? axis.ofFrame(Infinity)) - x - 1, 0.5);
-    const band = { class: "phase", x, width, height: PHASES_END, rx: 3, style: `color: ${hue(names.indexOf(phase))}` };
+    const band = {
+      class: "phase",
+      x,
+      width,
+      height: PHASES_END,
+      rx: 3,
+      style: `color: ${hue(names.indexOf(phase))}`,
+    };
     const name = svg("text", { class: "phase-name", x: x + 5, y: 10.5 }, phase);
-    return [svg("rect", band, svg("title", {}, phase)), ...(width > 5.5 * phase.length + 8 ? [name] : [])];
+    return [
+      svg("rect", band, svg("title", {}, phase)),
+      ...(width > 5.5 * phase.length + 8 ? [name] : []),
+    ];
   });
 }
 
 function trafficBars(reel, axis, width) {
-  const sentBy = (x) => reel.types.reduce((sum, type) => sum + type.sent.at(lastUpTo(reel.cues, axis.cue(x))), 0);
+  const sentBy = (x) =>
+    reel.types.reduce((sum, type) => sum + type.sent.at(lastUpTo(reel.cues, axis.cue(x))), 0);
   const lefts = Array.from({ length: (width - 2 * INSET) / BAR }, (_, i) => INSET + i * BAR);
   const heights = lefts.map((x) => Math.sqrt(sentBy(x + BAR) - sentBy(x)));
   const scale = (CHART_END - CHART_TOP) / Math.max(1, ...heights);
-  const bars = lefts.map((x, i) => `M${x} ${CHART_END}v${-heights[i] * scale}h${BAR - 1}V${CHART_END}z`);
+  const bars = lefts.map(
+    (x, i) => `M${x} ${CHART_END}v${-heights[i] * scale}h${BAR - 1}V${CHART_END}z`,
+  );
   return svg("path", { class: "traffic", d: bars.join("") });
 }
 
@@ -91,6 +109,10 @@ function incidentMarks(reel, axis) {
   const cause = reel.heading.case?.steps.at(-1);
   const failure = cause ? [[lastUpTo(reel.times, cause[0]), "the failure"]] : [];
   return [...reel.incidents, ...failure].map(([frame, words]) =>
-    svg("path", { class: "incident", d: `M${axis.ofFrame(frame)} ${CHART_TOP + 4}l-5 -8h10z` }, svg("title", {}, words)),
+    svg(
+      "path",
+      { class: "incident", d: `M${axis.ofFrame(frame)} ${CHART_TOP + 4}l-5 -8h10z` },
+      svg("title", {}, words),
+    ),
   );
 }
