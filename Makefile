@@ -3,13 +3,13 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-lowest test-mosquitto lint docs bench picture topologies
+.PHONY: demo test test-lowest test-mosquitto test-browser lint docs bench picture topologies
 
 demo: $(VENV)/.base
 	$(BIN)/beamcast run topologies/paper-20.json
 
 test: $(VENV)/.test
-	$(BIN)/pytest -q -n auto --dist worksteal -m "not mosquitto"
+	$(BIN)/pytest -q -n auto --dist worksteal -m "not mosquitto and not browser"
 
 # The same tests, in an environment of their own with every dependency at its declared lower bound.
 test-lowest:
@@ -17,6 +17,10 @@ test-lowest:
 
 test-mosquitto: $(VENV)/.test
 	$(BIN)/pytest -q -m mosquitto
+
+# Drives the page in the `chromium` on PATH, or in the browser that CHROMIUM names.
+test-browser: $(VENV)/.browser
+	$(BIN)/pytest -q -m browser tests/page
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .

@@ -65,14 +65,21 @@ export function mountControls(player, zoomMap, stretchSequence) {
       .querySelector("dl")
       .append(term, html("dd", {}, words));
   }
+  let byPointer = false;
+  document.onpointerdown = () => (byPointer = true);
   document.onkeydown = (event) => {
+    byPointer = false;
     const binding = bindings.find(([keys]) => keys.includes(event.key));
     if (!binding || isTaken(event)) return;
     event.preventDefault();
     binding[3](binding[0].indexOf(event.key));
   };
   // A clicked control would keep the focus, and so take the keys that follow.
-  document.onclick = (event) => event.detail && event.target.closest("button")?.blur();
+  const release = (kind) => (event) => {
+    if (byPointer) event.target.closest(kind)?.blur();
+  };
+  document.onclick = release("button, summary");
+  document.onchange = release("select");
 
   const speed = byId("speed");
   speed.append(
