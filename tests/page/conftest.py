@@ -11,7 +11,7 @@ OFFLINE = [
     "--disable-sync",
     "--no-first-run",
 ]
-SIZES = {"desktop": (1440, 900), "phone": (390, 844)}
+SIZES = {"desktop": (1440, 900), "notebook": (1000, 760), "phone": (390, 844)}
 
 
 @pytest.fixture(scope="module")
@@ -25,7 +25,7 @@ def browser():
         yield playwright.chromium.launch(executable_path=program, args=OFFLINE)
 
 
-@pytest.fixture(params=SIZES)
+@pytest.fixture(params=["desktop", "phone"])
 def size(request):
     return request.param
 

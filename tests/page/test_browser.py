@@ -3,6 +3,7 @@
 import json
 import math
 import re
+from itertools import combinations
 from pathlib import Path
 
 import pytest
@@ -89,11 +90,23 @@ def test_it_opens_on_the_result(visit, size):
     assert page.counts("#counters") == counted(result)
     assert page.strokes("#map .link.live") == len(result["tree"]["parent"])
     assert page.strokes("#map .beam") == sum(map(len, result["tree"]["beams"].values()))
-    assert page["html"].evaluate("root => root.scrollWidth <= innerWidth")
     assert page["#left-out"].is_hidden()
     page.click("#best")
     assert page.facts("#figures")["Lifetime"] == f"{result['oracle']['lifetime']:.6g}"
     assert result["oracle"]["lifetime"] > result["lifetime"]
+
+
+@pytest.mark.parametrize("size", ["desktop", "notebook", "phone"])
+def test_no_part_covers_another_or_sticks_out(visit, size):
+    page = Reader(visit(page_of("moving").html, size))
+    boxes = [card.bounding_box() for card in page["main .card:visible"].all()]
+    assert len(boxes) == 6 and all(box["width"] > 250 and box["height"] > 120 for box in boxes)
+    for a, b in combinations(boxes, 2):
+        assert any(
+            a[start] + a[length] <= b[start] or b[start] + b[length] <= a[start]
+            for start, length in (("x", "width"), ("y", "height"))
+        )
+    assert page["html"].evaluate("root => root.scrollWidth <= innerWidth")
 
 
 def test_the_map_is_true_to_scale_and_each_child_is_inside_a_beam(visit, size):
@@ -243,6 +256,7 @@ def test_a_long_stream_on_20_nodes_is_under_a_megabyte(visit):
     page, stream = Reader(visit(html)), result["stream"]
     figures = page.facts("#figures")
     assert len(html.encode()) < 1_000_000
+    assert page.text("#verdict").startswith(f"lived {stream['lived']:.6g} s")
     for name in ("trees", "handovers", "repairs"):
         assert figures[name.capitalize()] == f"{stream[name]:,}"
     assert page.counts("#counters") == counted(result)

@@ -182,7 +182,7 @@ def test_a_damaged_trace_gives_its_page_and_an_error(tmp_path):
     cut.write_text("".join(RELEASED_TRACE.read_text().splitlines(keepends=True)[:40]))
     outcome = beamcast("plot", cut, "-o", tmp_path / "run.html")
     heading = reel_in((tmp_path / "run.html").read_text("utf-8"))["heading"]
-    assert (outcome.status, heading["ok"]) == (2, False)
+    assert (outcome.status, heading["tone"]) == (2, "bad")
     assert heading["notes"] == [
         "The trace ends early: line 41: the trace stops before the end of the run."
     ]

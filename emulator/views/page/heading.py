@@ -3,30 +3,42 @@
 from itertools import islice, takewhile
 
 from emulator.experiments.check.failure import Failure, account
+from emulator.result import RunResult
 from emulator.views.page.footage import Footage
 from emulator.views.page.kinds.painter import fact
 from emulator.views.page.reel import Case, Fact, Heading, Step, Tone, ticks
 from emulator.views.reports.summary import run_words
-from emulator.views.text import Row, printable
+from emulator.views.text import Row, number, printable, share
 
 
 def heading(footage: Footage) -> Heading:
     recording, failure = footage.recording, footage.failure
     started, result = recording.started, recording.result
-    verdict, rows = run_words(result) if result else ("the run has no result", [])
+    nodes, (verdict, tone) = len(recording.scenario.nodes), _verdict(result, failure)
     setting = [f"seed {started.seed}", f"beamcast {started.version}"]
     setting[:0] = [f"{name}={value}" for name, value in result.options.items()] if result else []
     notes = list(result.notes if result else ())
     notes += [f"The trace ends early: {footage.damage}."] if footage.damage else []
     return Heading(
-        title=printable(f"{started.protocol} on {len(recording.scenario.nodes):,} nodes"),
+        title=printable(f"{started.protocol} on {nodes:,} {'node' if nodes == 1 else 'nodes'}"),
         setting=printable(" · ".join(setting)),
-        verdict=f"check failed: {failure.property}" if failure else printable(verdict),
-        ok=bool(result and result.ok and not failure),
-        result=[_fact(row) for row in rows],
+        verdict=printable(verdict),
+        tone=tone,
+        result=[_fact(row) for row in run_words(result)[1]] if result else [],
         notes=[printable(note) for note in notes],
         case=_case(failure, list(recording.scenario.by_id)) if failure else None,
     )
+
+
+def _verdict(result: RunResult | None, failure: Failure | None) -> tuple[str, Tone]:
+    """A stream is not to be judged by its first tree."""
+    if failure:
+        return f"check failed: {failure.property}", "bad"
+    if not result:
+        return "the run has no result", "bad"
+    if result.ok and (stream := result.stream):
+        return f"lived {number(stream.lived)} s, {share(stream.delivered)} delivered", ""
+    return run_words(result)[0], "good" if result.ok else "bad"
 
 
 def _fact(row: Row) -> Fact:

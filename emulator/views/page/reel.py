@@ -187,7 +187,7 @@ class Heading(Struct):
     title: str
     setting: str
     verdict: str
-    ok: bool
+    tone: Tone
     result: list[Fact]
     notes: list[str]
     case: Case | None

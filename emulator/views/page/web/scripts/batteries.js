@@ -4,7 +4,7 @@ import { byId, gestures, measure, set, svg, whenChanged, write } from "./dom.js"
 import { multiples, roundStep } from "./numbers.js";
 import { polyline } from "./shapes.js";
 
-const PAD = { left: 42, right: 14, top: 6, bottom: 22 };
+const PAD = { left: 42, right: 22, top: 6, bottom: 22 };
 
 export const percent = (share) => `${(100 * share).toFixed(1)}%`;
 

@@ -6,7 +6,7 @@ export function showHeading({ heading, left_out: leftOut }) {
   const items = (sentences) => sentences.map((words) => html("li", {}, words));
   const notes = [...(heading.case?.circumstances ?? []), ...heading.notes];
   write(byId("verdict"), heading.verdict);
-  byId("verdict").classList.add(heading.ok ? "good" : "bad");
+  byId("verdict").className = `badge ${heading.tone}`;
   write(byId("setting"), heading.setting);
   showFacts(byId("result"), heading.result);
   byId("notes").append(...items(notes));

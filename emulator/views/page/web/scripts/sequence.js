@@ -42,7 +42,7 @@ export function mountSequence(player) {
       svg("path", { class: "playhead", d: `M${now} ${sheet.top - 4}V${sheet.bottom + 4}` }),
     );
     let note = contentsWords(shown.length, all.length, sheet.lanes.length, reel.nodes.length);
-    if (now > size.width) note = `the latest, ${reel.clock.short(player.time - focus, 3)} ago`;
+    if (now > size.width) note += `, ${reel.clock.short(player.time - focus, 3)} ago`;
     write(byId("sequence-note"), gaps.length ? "the shaded part is left out" : note);
   });
 
