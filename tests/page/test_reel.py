@@ -78,10 +78,17 @@ def test_each_arrival_at_an_addressee_is_an_arrow_with_its_fate():
     starts = accumulate(table["numbers"]), accumulate(table["times"]), table["legs"]
     for number, time, count in zip(*starts, strict=True):
         for node, delay, fate in (next(legs) for _ in range(count)):
-            if (cause := reel["fates"][fate][0]) != "unheard":
+            if (cause := reel["fates"][fate][0]) not in ("unheard", "under way"):
                 shown[number, reel["nodes"][node]["id"], time + delay, cause] += 1
     assert shown == true
     assert {cause for *_, cause in shown} == {"heard", "loss", "down"}
+
+
+def test_a_frame_in_the_air_at_the_end_is_not_a_loss():
+    events = []
+    run(generate(6, seed=1), ROOT / "examples/luby.py", listeners=[events.append], audit=False)
+    reel = reel_in(plot_page(events).html)
+    assert {reel["fates"][fate][0] for fate in reel["messages"]["fates"]} == {"heard", "under way"}
 
 
 def test_every_frame_counts_the_messages_sent_by_its_time():

@@ -19,7 +19,8 @@ MOST = 60_000
 
 FATES = [
     Fate("heard", ""),
-    Fate("unheard", "it was outside the beam, or the run ended first"),
+    Fate("under way", "the run ended before it could arrive"),
+    Fate("unheard", "the beam did not reach it"),
     *(Fate(cause, words) for cause, words in DROPS.items()),
 ]
 _FATE = {fate.name: number for number, fate in enumerate(FATES)}
@@ -107,7 +108,9 @@ def messages(
         table.beams.append(shapes.setdefault(shape, len(shapes)))
         reached = {id for id, _, _ in arrivals}
         unheard = [id for id in sent.to or () if id in node and id not in reached]
-        legs = arrivals + [(id, sent.time + recording.hop, "unheard") for id in unheard]
+        due = sent.time + recording.hop
+        absence = "under way" if due >= recording.journal.time else "unheard"
+        legs = arrivals + [(id, due, absence) for id in unheard]
         table.legs.append(len(legs))
         for id, time, fate in legs:
             table.receivers.append(node[id])

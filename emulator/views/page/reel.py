@@ -119,7 +119,7 @@ class TypeReel(Struct):
 
 
 class Fate(NamedTuple):
-    """What became of a frame at an addressee. The first fate is that it was heard."""
+    """What became of a frame at an addressee. All but the first two fates are losses."""
 
     name: str
     meaning: str

@@ -70,7 +70,7 @@ function messageLines(reel, message) {
     ];
   const { type, legs } = message;
   const name = (node) => reel.nodes[node].id;
-  const heard = legs.filter((leg) => !leg.lost).map((leg) => name(leg.receiver));
+  const heard = legs.filter((leg) => leg.heard).map((leg) => name(leg.receiver));
   const loss = ({ receiver, fate: [cause, meaning] }) =>
     html("p", { class: "bad" }, `${name(receiver)} missed it (${cause}): ${meaning}.`);
   const sent = `Sent at ${reel.clock.exact(message.time)} on a beam ${beamWords(message.beam)}.`;

@@ -41,7 +41,7 @@ function readMessages(columns, types, fates) {
       columns.fates[row],
     ];
     row += 1;
-    return { receiver, end: time + delay, lost: fate > 0, fate: fates[fate] };
+    return { receiver, end: time + delay, heard: fate === 0, lost: fate > 1, fate: fates[fate] };
   };
   const all = times.map((time, index) => ({
     index,
