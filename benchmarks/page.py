@@ -15,10 +15,8 @@ OFFLINE = ["--disable-background-networking", "--disable-component-update", "--d
 
 
 def runs():
-    small, large = (
-        emulator.generate(20, seed=3, p_min=0.1),
-        emulator.generate(500, seed=1, degree=12),
-    )
+    small = emulator.load(Path(__file__).parents[1] / "topologies/paper-20.json", p_min=0.1)
+    large = emulator.generate(500, seed=1, degree=12)
     motion = {"until": 3, "mobility": "waypoint", "node_speed": (0.02, 0.05)}
     yield "emblm, 20 nodes", small, "emblm", {}
     yield "sustain, 20 nodes, a stream", small, "sustain", {"stream": True}
