@@ -7,6 +7,8 @@ from pathlib import Path
 from statistics import fmean
 
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.lines import Line2D
 from msgspec.structs import replace
 
 import emulator
@@ -16,6 +18,7 @@ from emulator.experiments.study.tables import fill
 from emulator.views.study.latex import save_latex
 from emulator.views.study.layout import layouts
 from emulator.views.study.plots import figures
+from emulator.views.study.sheet import Sheet
 from tests.command import beamcast
 from tests.study.test_analysis import row, traffic
 
@@ -172,3 +175,11 @@ def test_latex_compiles(awkward_latex):
     )
     command = ["pdflatex", "-halt-on-error", "-interaction=batchmode", paper.name]
     assert subprocess.run(command, cwd=paper.parent, check=False).returncode == 0
+
+
+def test_a_figure_is_wide_enough_for_its_legend():
+    sheet = Sheet("A title", 1, 1)
+    sheet.guides["channel = physical, " * 6] = Line2D([], [])
+    figure = sheet.finished()
+    box = figure.legends[0].get_window_extent(FigureCanvasAgg(figure).get_renderer())
+    assert 0 <= box.x0 < box.x1 <= figure.bbox.x1

@@ -73,7 +73,8 @@ class Sheet:
     def finished(self) -> Figure:
         """Size the figure around its panels, its title and its legend."""
         figure, keys = self._figure, self._keys | self.guides
-        width = max(self._columns * (_LEFT + _PANEL_WIDTH) + _RIGHT, _NARROWEST)
+        key_width = _KEY + _LETTER * max(map(len, keys), default=0)
+        width = max(self._columns * (_LEFT + _PANEL_WIDTH) + _RIGHT, _NARROWEST, key_width)
         panel_width = (width - _RIGHT) / self._columns - _LEFT
         panel_height = _PANEL_HEIGHT * math.sqrt(panel_width / _PANEL_WIDTH)
         title = [
@@ -81,7 +82,7 @@ class Sheet:
             for text in self._title.splitlines()
             for line in textwrap.wrap(text, int(width / _LETTER) - 4)
         ]
-        abreast = int(width / (_KEY + _LETTER * max(map(len, keys), default=0))) or 1
+        abreast = int(width / key_width)
         key_rows = math.ceil(len(keys) / abreast)
         top, bottom = _LINE * len(title) + 0.1, _LINE * key_rows + 0.1
         height = top + self._rows * (_ABOVE + panel_height + _BELOW) + bottom
