@@ -6,6 +6,7 @@ import subprocess
 from pathlib import Path
 from statistics import fmean
 
+import matplotlib
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.lines import Line2D
@@ -17,7 +18,7 @@ from emulator.experiments.study.spec import Printed, Study, Table
 from emulator.experiments.study.tables import fill
 from emulator.views.study.latex import save_latex
 from emulator.views.study.layout import layouts
-from emulator.views.study.plots import figures
+from emulator.views.study.plots import _STYLE, figures
 from emulator.views.study.sheet import Sheet
 from tests.command import beamcast
 from tests.study.test_analysis import row, traffic
@@ -180,6 +181,7 @@ def test_latex_compiles(awkward_latex):
 def test_a_figure_is_wide_enough_for_its_legend():
     sheet = Sheet("A title", 1, 1)
     sheet.guides["channel = physical, " * 6] = Line2D([], [])
-    figure = sheet.finished()
+    with matplotlib.rc_context(_STYLE):
+        figure = sheet.finished()
     box = figure.legends[0].get_window_extent(FigureCanvasAgg(figure).get_renderer())
     assert 0 <= box.x0 < box.x1 <= figure.bbox.x1
