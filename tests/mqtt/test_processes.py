@@ -39,6 +39,13 @@ def test_the_command_gives_the_result_of_the_virtual_clock():
     assert results[0] == results[1]
 
 
+def test_a_stream_among_moving_nodes_is_the_simulated_one(broker):
+    world = {"stream": True, "until": 0.2, "mobility": "waypoint", "node_speed": "1:2"}
+    result = run(SMALL, "sustain", oracle=False, transport=Mqtt(broker.url, 2), **world)
+    assert result.stream.delivered > 0.9
+    assert as_simulated(result, SMALL, "sustain", **world)
+
+
 def test_two_emulations_share_a_broker_and_odd_ids_do_no_harm(broker):
     ids = ["#", "+", "a/b", "$SYS", "\u00e9 \U0001f4e1", '"']
     nodes = tuple(replace(node, id=id) for node, id in zip(SMALL.nodes, ids, strict=True))
