@@ -1,5 +1,6 @@
 """Where results go: JSON or a summary on standard output, and notes on standard error."""
 
+import shutil
 import sys
 from collections.abc import Iterable
 from contextlib import AbstractContextManager, nullcontext, redirect_stdout
@@ -36,7 +37,7 @@ def show_result(result: "RunResult | SolveResult", as_json: bool) -> None:
         from emulator.views.reports.summary import summary
         from emulator.views.text import show
 
-        show(summary(result))
+        show(summary(result, shutil.get_terminal_size().lines if sys.stdout.isatty() else None))
     if not result.ok:
         raise typer.Exit(1)
 

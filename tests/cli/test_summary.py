@@ -58,3 +58,11 @@ def test_a_users_labels_add_to_those_of_its_bases_and_are_stored(labels, tmp_pat
 
 def test_a_result_that_was_stored_without_labels_is_in_words_too(labels):
     assert labels(load_result(FORMAT_1 / "run.json"))["Empty rounds"] == "0"
+
+
+@pytest.mark.parametrize(
+    ("height", "first"), [(None, "emblm on"), (60, "emblm on"), (24, "Messages")]
+)
+def test_on_a_low_screen_the_verdict_comes_last_and_stays_in_sight(height, first, capsys):
+    show(summary(run(generate(6, seed=1), oracle=False), height))
+    assert capsys.readouterr().out.startswith(first)

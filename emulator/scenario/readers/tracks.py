@@ -64,8 +64,7 @@ class Tracks:
                 f"The positions are those at {reading.at or 0:g} s"
                 + " from the first date in the file" * bool(start)
                 + " (see --at)" * (reading.at is None)
-                + ", and the nodes stay there"
-                + " unless --mobility file moves them" * moving
+                + (". Only --mobility file plays the motion" if moving else "")
                 + "."
             )
         return sites

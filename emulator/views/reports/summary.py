@@ -38,8 +38,12 @@ _MOST_LISTED = 20
 _MOST_SHIFTS = 10
 
 
-def summary(result: RunResult | SolveResult) -> RenderableType:
-    """The figures of a tree, or the nodes' outputs, and for a run, what it cost in messages."""
+def summary(result: RunResult | SolveResult, height: int | None = None) -> RenderableType:
+    """The figures of a tree, or the nodes' outputs, and for a run, what it cost in messages.
+
+    Args:
+        height: Of the screen. If that is too low, the messages come first and scroll away.
+    """
     if isinstance(result, RunResult):
         name, (verdict, rows) = result.protocol, run_words(result)
     else:
@@ -49,7 +53,10 @@ def summary(result: RunResult | SolveResult) -> RenderableType:
     title.append(verdict, style="green" if result.ok else "red")
     facts = facts_table(rows)
     if isinstance(result, RunResult):
-        return Group(title, facts, "", _traffic(result))
+        traffic = _traffic(result)
+        if height and len(rows) + traffic.row_count + 6 > height:
+            return Group(traffic, "", title, facts)
+        return Group(title, facts, "", traffic)
     if len(result.schedule) > 1 and result.ok:
         return Group(title, facts, "", _shifts(result))
     return Group(title, facts)
