@@ -1,5 +1,7 @@
+import asyncio
 import random
 import shlex
+import sys
 from pathlib import Path
 
 import pytest
@@ -7,7 +9,8 @@ import pytest
 from emulator import InputError, ProtocolError, check, generate, run
 from emulator.experiments.check import trial
 from emulator.experiments.check.schedules import SCHEDULES
-from nodes import MBLM, TreeAgent
+from emulator.experiments.check.verdicts import TreeExaminer
+from nodes import MBLM, Message, TreeAgent, on
 from nodes.protocols import PROTOCOLS
 from tests.command import beamcast
 
@@ -73,6 +76,30 @@ def test_an_agent_that_spins_is_interrupted(monkeypatch):
     failure = check(Spinning, cases=1).failure
     assert failure.property == "termination"
     assert "still computing" in failure.complaint
+
+
+class Ping(Message):
+    pass
+
+
+class Endless(TreeAgent):
+    @on(Ping)
+    def pinged(self, ping, sender):
+        self.send(sender, ping)
+
+    async def build(self):
+        if self.neighbours:
+            self.broadcast(Ping())
+            await asyncio.Event().wait()
+
+
+def test_a_run_that_never_ends_is_told_and_traced_in_part(tmp_path, monkeypatch):
+    monkeypatch.setattr(TreeExaminer, "max_events", 5000)
+    monkeypatch.setattr(sys.modules["emulator.experiments.check.failure"], "_MOST_TOLD", 200)
+    failure = check(Endless, cases=5, shrink=False, save=tmp_path).failure
+    assert (failure.property, "still sending" in failure.complaint) == ("termination", True)
+    assert "Ping" in failure.cause[-1].text
+    assert 50 < len(Path(failure.trace).read_text().splitlines()) < 1000
 
 
 def test_dependence_on_hash_order_is_found(tmp_path):

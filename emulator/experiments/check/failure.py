@@ -25,6 +25,8 @@ from emulator.scenario.document import Document, to_document, to_json
 from emulator.scenario.faults import Faults
 
 _LAST_MESSAGES = 12
+_MOST_TOLD = 50_000
+"""Events of a run that never ends. Its whole budget would make a trace of millions of lines."""
 _UNTOLD = ("quality", "determinism", "locality")
 """No sequence of messages explains these."""
 
@@ -63,7 +65,8 @@ def describe(subject: Subject, found: Trial, shrunk: Trial, folder: Path | None)
     happened: list[Event] = []
     told = shrunk.broken not in _UNTOLD
     if not shrunk.stuck and (told or folder is not None):
-        attempt(subject, case, listeners=[happened.append])
+        most = _MOST_TOLD if shrunk.endless else None
+        attempt(subject, case, listeners=[happened.append], max_events=most)
     steps = cause(shrunk, happened if told else [])
     frames = {step.frame for step in steps}
     messages = [event for event in happened if isinstance(event, Sent) and event.frame in frames]

@@ -40,6 +40,7 @@ class Trial(Struct, frozen=True):
     """What one case showed. In `case` the faults have their real times.
 
     Attributes:
+        stuck, endless: Whether it was cut off by the limit on its time, or on its events.
         sometimes: For each state that the protocol's observer looks for, whether it came about.
         orders: How many more orders of arrival the case was run in.
     """
@@ -52,6 +53,7 @@ class Trial(Struct, frozen=True):
     nodes_reached: int = 0
     nodes_in_range: int = 0
     stuck: bool = False
+    endless: bool = False
     sometimes: dict[str, bool] = {}
     orders: int = 0
 
@@ -89,6 +91,7 @@ def attempt(
     *,
     listeners: Iterable[Listener] = (),
     audit: bool = False,
+    max_events: int | None = None,
 ) -> tuple[Trial, RunResult | None]:
     """One run, and its result unless an agent raised.
 
@@ -110,7 +113,7 @@ def attempt(
                 seed=case.seed,
                 options=subject.options,
                 oracle=False,
-                max_events=examiner.max_events,
+                max_events=max_events or examiner.max_events,
                 listeners=[*examiner.listeners, *listeners],
                 transport=interleaved,
                 audit=audit and audit_for(case),
@@ -129,6 +132,7 @@ def attempt(
         transmissions=result.messages.transmissions,
         nodes_reached=reached,
         nodes_in_range=reached + missed,
+        endless=result.ending == "event-budget",
         sometimes=result.sometimes,
     )
     return trial, result
