@@ -102,7 +102,9 @@ def test_a_run_that_never_ends_is_told_and_traced_in_part(tmp_path, monkeypatch)
     assert 50 < len(Path(failure.trace).read_text().splitlines()) < 1000
 
 
-def test_dependence_on_hash_order_is_found(tmp_path):
+@pytest.mark.parametrize("cases", [3, 6])
+def test_dependence_on_hash_order_is_found_early_or_at_the_end(tmp_path, monkeypatch, cases):
+    monkeypatch.setattr(sys.modules["emulator.experiments.check"], "_FIRST_LOOK_ELSEWHERE", 4)
     file = tmp_path / "unordered.py"
     file.write_text(
         "from nodes import MBLM\n"
@@ -111,7 +113,8 @@ def test_dependence_on_hash_order_is_found(tmp_path):
         "        self.details['order'] = list({str(i) for i in range(50)})\n"
         "        await super().build()\n"
     )
-    assert "over a set" in check(file, cases=3, most_nodes=3).failure.complaint
+    report = check(file, cases=cases, most_nodes=3, orders=0)
+    assert ("over a set" in report.failure.complaint, report.cases) == (True, min(cases, 4))
 
 
 @pytest.mark.parametrize(

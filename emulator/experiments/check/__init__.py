@@ -35,7 +35,8 @@ from emulator.scenario.world import World
 from nodes.agent import Agent
 from nodes.peer import Peer
 
-_HASH_ORDER_CASES = 24
+_FIRST_LOOK_ELSEWHERE = 54
+"""After so many cases some are tried in a second process, as they are again at the end."""
 
 
 def check(
@@ -101,20 +102,24 @@ def check(
     pool, work = Pool(subject), agenda(extent, builds_tree, rival)
 
     tally = _Tally(agent, work, rival)
-    found = None
+    found = unordered = None
     with closing(_outcomes(subject, pool, work, workers)) as outcomes:
         for piece, outcome in zip(work, outcomes, strict=True):
             if found := tally.enter(piece, outcome):
                 break
+            if isinstance(piece, Sampling) and len(tally.passed) == _FIRST_LOOK_ELSEWHERE:
+                with suppress(CannotTravel):  # The look at the end makes a note of it.
+                    found = unordered = depends_on_hash_order(pool, tally.passed)
+                if found:
+                    break
             if progress:
                 progress(len(tally.passed))
 
     shrunk, notes = found, []
     try:
         if not found:
-            step = max(1, len(tally.passed) // _HASH_ORDER_CASES)
-            found = shrunk = depends_on_hash_order(pool, tally.passed[::-step][::-1])
-        elif shrink and found.broken != "quality":
+            found = shrunk = depends_on_hash_order(pool, tally.passed)
+        elif shrink and found.broken != "quality" and not unordered:
             shrunk = smallest(subject, found)
             shrunk = confirmed(pool, shrunk)
     except CannotTravel as error:

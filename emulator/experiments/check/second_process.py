@@ -13,6 +13,7 @@ from emulator.experiments.check.pool import Pool
 from emulator.experiments.check.trial import Subject, Trial, examine
 from emulator.experiments.sandbox import NoAnswer
 
+_SAMPLE = 24
 _HASH_ORDER = (
     "the outcome changes from one Python process to the next; the usual cause is iterating over a"
     " set, so sort it first"
@@ -23,8 +24,9 @@ _SHARED_STATE = (
 )
 
 
-def depends_on_hash_order(pool: Pool, trials: list[Trial]) -> Trial | None:
-    """The first of these passed trials that comes out differently there, marked as broken."""
+def depends_on_hash_order(pool: Pool, passed: list[Trial]) -> Trial | None:
+    """Of a sample of these trials, the first that comes out differently there, marked as broken."""
+    trials = passed[:: -max(1, len(passed) // _SAMPLE)][::-1]
     for trial, outcome in zip(trials, _elsewhere(pool, trials), strict=True):
         if outcome != _outcome(trial):
             return replace(trial, broken="determinism", complaint=_HASH_ORDER)
