@@ -13,7 +13,7 @@ sys.path.insert(0, str(DOCS.parent))
 
 project = html_title = "beamcast"
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
-html_theme = "furo"
+html_theme, pygments_style = "furo", "default"
 html_show_copyright = html_show_sourcelink = html_copy_source = False
 html_static_path, html_css_files = ["site.css"], ["site.css"]
 myst_heading_anchors = 4
