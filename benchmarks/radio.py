@@ -107,6 +107,11 @@ def report(pause: float, runs: dict[str, list[dict[str, float]]]) -> None:
     for name in ("reached", "transmissions", "receptions", "seconds", "receptions a second"):
         ours, theirs = (statistics.mean(each[name] for each in side) for side in runs.values())
         print(f"{name:20}{ours:12,.2f}{theirs:12,.2f}{ours / theirs:8.3f}")
+    speeds = [b["seconds"] / a["seconds"] for a, b in zip(*runs.values(), strict=True)]
+    print(
+        f"beamcast is {statistics.median(speeds):.2f} times as fast in the median turn"
+        f" ({min(speeds):.2f} to {max(speeds):.2f})"
+    )
 
 
 if __name__ == "__main__":
