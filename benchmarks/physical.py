@@ -1,6 +1,6 @@
 """Many runs of EMBLM with cosine antennas, 4 dB of shadowing and CSMA: are the results honest?
 
-    python -m benchmarks.physical [--runs 1000] [--first 0]
+    python -m benchmarks.physical [--runs 1000] [--first 0] [--side 10]
 
 Each result is checked by formulas of this file's own. Only the shadowing is the emulator's, since
 it is random. A result is honest if the source finished and knew whom it had missed, every child
@@ -76,17 +76,19 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--runs", type=int, default=1000)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--side", type=float, default=10, help="of the square; a beam reaches 11")
     options = parser.parse_args()
-    honest = whole = again = 0
+    honest = whole = again = cut = 0
     frames, seconds = [], []
     for seed in range(options.first, options.first + options.runs):
-        scenario = generate(20, seed=seed)
+        scenario = generate(20, seed=seed, side=options.side)
         settings = {"antenna": "cosine", "shadowing": SHADOWING, "mac": "csma"}
         result = run(scenario, "emblm", seed=seed, oracle=False, channel="physical", **settings)
         truth = Truth(scenario, seed)
         missed = truth.with_usable_path(result.channel.fade_margin).intersection(result.unreached)
         honest += (is_honest := truth.is_honest(result))
         whole += not missed
+        cut += bool(result.unreached)
         again += result.attempts > 1
         frames.append(result.messages.transmissions)
         seconds.append(result.virtual_time)
@@ -95,7 +97,7 @@ def main() -> None:
         if len(frames) % 50 == 0:
             print(f"{len(frames)} so far: {honest} honest, {whole} whole", file=sys.stderr)
     print(f"{options.runs} runs: {honest} honest, {whole} reach all that have a usable path")
-    print(f"{again} needed more than one attempt")
+    print(f"{again} needed more than one attempt, and {cut} left a destination unreached")
     print(f"median: {statistics.median(frames):.0f} frames, {statistics.median(seconds):.1f} s")
     print(f"{time.process_time() / options.runs:.2f} s of processor time a run")
 
