@@ -12,7 +12,7 @@ beamcast run topologies/paper-20.json --protocol examples/random_discovery.py \
 import asyncio
 from typing import ClassVar
 
-from nodes import Message, Observer, Peer, metric, on
+from nodes import Beam, Message, Observer, Peer, metric, on
 
 
 class Hello(Message):
@@ -39,14 +39,19 @@ class RandomDiscovery(Peer, observer=Findings):
     def heard(self, hello: Hello, sender: str) -> None:
         self.found.add(sender)
 
+    def random_beam(self) -> Beam:
+        if self.radio.sectors:  # A discrete antenna cannot be steered.
+            return self.random.choice(self.radio.sweep())
+        width = self.radio.narrowest
+        return self.radio.beam(self.random.uniform(0, 360), width, self.radio.reach(width))
+
     async def run(self) -> None:  # In place of `main`, which would begin with the usual discovery.
-        signal, width = self.settings.signal, self.radio.narrowest
+        signal = self.settings.signal
         if not (signal and signal.slot):
             raise RuntimeError("this protocol needs --channel physical --mac slotted")
         for _ in range(self.options["slots"]):
             if self.random.random() < self.options["p"]:
-                direction = self.random.uniform(0, 360)
-                self.transmit(self.radio.beam(direction, width, self.radio.reach(width)), Hello())
+                self.transmit(self.random_beam(), Hello())
             await asyncio.sleep(signal.slot)
         await asyncio.sleep(self.settings.hop_time)
         self.decide(sorted(self.found))

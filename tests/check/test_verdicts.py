@@ -59,8 +59,8 @@ def test_each_kind_of_run_can_fail(planted, name, schedule, broken, words):
 def test_a_protocol_for_the_physical_channel_is_checked_on_it():
     flags = "--channel", "physical", "--mac", "slotted", "--set", "slots=20", "--workers", 1
     file = ROOT / "examples/random_discovery.py"
-    outcome = beamcast("check", file, *flags, "--cases", 6, "--nodes", 4, "--json")
-    assert (outcome.status, outcome.json["cases"]) == (0, 6)
+    outcome = beamcast("check", file, *flags, "--cases", 18, "--nodes", 3, "--json")
+    assert (outcome.status, outcome.json["cases"]) == (0, 18)  # The last has a discrete antenna.
 
 
 def test_a_failure_on_the_physical_channel_is_shrunk_on_it():
