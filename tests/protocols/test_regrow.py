@@ -173,6 +173,11 @@ def test_it_outdoes_emblm_on_a_rough_channel(faults):
     assert regrow.lifetime > 1.05 * emblm.lifetime
 
 
+def test_a_flood_that_some_nodes_slept_through_does_not_end_the_search():
+    result = run(generate(12, seed=5), "regrow", seed=5, faults=Faults(stagger=1))
+    assert result.oracle.optimal
+
+
 def test_a_rebuilt_tree_is_weighed_by_what_is_left_in_the_batteries():
     """By the batteries at boot, a drained node would seem to fit under a cap that it is over."""
     trials = []

@@ -71,6 +71,7 @@ class Regrow(Trier):
         if is_complete and self._left < _LEAST_FOR_FLOOD * self._size:
             return own_link
         self.publish(Round("regrowth"))
+        is_early = self.now < self._booted + self.settings.boot_wait
         bound, in_range = await self._find_bound(self._best if is_complete else UNBOUNDED)
         self._left -= self._flood_cost()
         while self._served < in_range:
@@ -78,7 +79,9 @@ class Regrow(Trier):
             is_through = await self._try(Rescue, UNBOUNDED / 2, _RESCUE_PATIENCE, allowance)
             if is_through or self._left <= 0:
                 break
-        return max(bound, own_link) if self._served >= in_range else own_link
+        # An early flood misses the links of the nodes that boot after it, so it may be too heavy.
+        holds = self._served >= in_range and not is_early
+        return max(bound if holds else 0.0, self._lightest_own_link())
 
     def _lightest_own_link(self) -> float:
         """A bound that costs no message: the source must have a child."""
