@@ -137,15 +137,15 @@ def plot(curves: dict[int, Curve], path: Path) -> None:
         shares = [100 * mean(s.share for s in scores) for scores in curve.values()]
         style = "-" if len(curve) > 2 else ":"
         (line,) = axes.plot(costs, shares, style, marker=marker, label=f"{nodes} nodes")
+        offset, side = ((5, -10), "left") if len(curve) > 2 else ((-6, -5), "right")
         for name, *point in zip(curve, costs, shares, strict=True):
-            axes.annotate(
-                name, point, (5, -10), textcoords="offset points", size=8, color=line.get_color()
-            )
+            label = axes.annotate(name, point, offset, textcoords="offset points", ha=side)
+            label.set(size=8, color=line.get_color())
     axes.axhline(100, color="grey", linewidth=0.8, linestyle=":")
     axes.set_xlabel("transmissions after discovery, as a multiple of EMBLM's")
     axes.set_ylabel("lifetime, % of the optimum")
     axes.set_title("regrow, by effort")
-    axes.margins(x=0.08, y=0.1)
+    axes.margins(x=0.12, y=0.1)
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(frameon=False, loc="lower right")
     axes.figure.savefig(path, dpi=130)
