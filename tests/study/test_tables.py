@@ -47,6 +47,20 @@ def means(table, rows, *names):
     return {tuple(c.at[n] for n in names): c.estimate.mean for c in fill(table, rows).cells}
 
 
+def test_speed_is_a_numeric_axis_and_a_setting_of_one_contestant_makes_no_panel():
+    moving = {"stream": True, "mobility": "waypoint"}
+    rows = [
+        row(0, {"x": speed}, name, node_speed=(speed, speed), rebuild_every=period, **moving)
+        for name, period in (("follows", None), ("rebuilds", 2))
+        for speed in (1, 5)
+    ]
+    ((_, figure),) = figures(report_of(rows, Table(measures=["x"])))
+    (axes,) = figure.axes
+    assert [[1, 1], [5, 5]] in [line.get_xydata().tolist() for line in axes.lines]
+    legend = [text.get_text() for text in figure.legends[0].texts]
+    assert legend == ["follows", "rebuilds, rebuild_every = 2"]
+
+
 def test_a_numeric_option_is_a_numeric_axis_and_who_lacks_it_is_a_level_line():
     ((_, figure),) = figures(report_of(efforts(), Table(measures=["x"])))
     (axes,) = figure.axes

@@ -135,7 +135,10 @@ FIELDS = (*(name for name in Setting.__struct_fields__ if name not in WORLD), *W
 
 
 def _as_flag(value: Any) -> Any:
-    return ":".join(f"{part:g}" for part in value) if isinstance(value, tuple) else value
+    """A range from a number to itself is that number, so that it can go on a numeric axis."""
+    if not isinstance(value, tuple):
+        return value
+    return value[0] if len(set(value)) == 1 else ":".join(f"{part:g}" for part in value)
 
 
 def _under(setting: Setting, scenario: Scenario) -> Scenario:

@@ -52,10 +52,12 @@ def convergence() -> Iterator[Progress]:
     """A progress function: one live line in a terminal, and now and then a plain line if piped."""
     errors = console(stderr=True)
     status = errors.status("", spinner="line")
-    start = last = time.monotonic()
+    start = last = 0.0
 
     def show(best: float | None, bound: float | None) -> None:
-        nonlocal last
+        nonlocal start, last
+        if not start:  # An emulation may have come first.
+            start = last = time.monotonic()
         line = "no tree yet" if best is None else f"best {number(finite(best))}"
         if finite(bound) is not None:
             line += f", bound {number(bound)}"

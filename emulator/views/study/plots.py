@@ -77,6 +77,7 @@ def _table_figures(filled: Filled, title: str) -> Iterator[Figure]:
     """A panel for each measure. Unless the table says otherwise, a series is a contestant."""
     table, cells = filled.table, [cell for cell in filled.cells if cell.estimate]
     settings = [n for n in filled.axes if n not in CONTESTANT and not n.startswith(OPTION)]
+    settings = [name for name in settings if not _goes_with_contestant(name, cells)]
     across = table.across or _widest_axis(filled, settings, cells)
     facets = table.panels
     if facets is None:
@@ -85,7 +86,9 @@ def _table_figures(filled: Filled, title: str) -> Iterator[Figure]:
     rest = [name for name in filled.axes if name not in (*facets, across)]
 
     def label(names: list[str]) -> Callable[[Cell], str]:
-        return lambda cell: label_of({name: cell.at[name] for name in names})
+        return lambda cell: label_of(
+            {name: cell.at[name] for name in names if name in settings or cell.at[name] is not None}
+        )
 
     by_measure = _grouped(cells, lambda cell: cell.measure).values()
     panels = [own for group in by_measure for own in _grouped(group, label(facets)).items()]
@@ -104,6 +107,12 @@ def _table_figures(filled: Filled, title: str) -> Iterator[Figure]:
             axes.set(title=name, ylabel=name_of(measure) + suffix)
             _panel(sheet, axes, _grouped(own, label(rest)), across)
         yield sheet.finished()
+
+
+def _goes_with_contestant(setting: str, cells: list[Cell]) -> bool:
+    """Whether each contestant ran at one value of it, so that it only describes a series."""
+    pairs = {(cell.at.get("contestant"), cell.at[setting]) for cell in cells}
+    return 1 < len(pairs) == len({contestant for contestant, _ in pairs})
 
 
 def _widest_axis(filled: Filled, settings: list[str], cells: list[Cell]) -> str | None:
