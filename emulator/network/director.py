@@ -117,11 +117,16 @@ class Director:
     def _first_boot(self, id: str) -> None:
         if id in self.journal.ever_down:
             return  # It crashed before it could boot.
-        self._boot(id)
         if id in self.journal.asleep:
-            self._change(Booted(self.clock.now, id), hears=True)
+            self._bring_up(Booted(self.clock.now, id))
         else:
-            self._nodes.connect(self.medium.stations[id])
+            self._boot(id)
+
+    def _bring_up(self, event: Booted | Restarted) -> None:
+        """The event comes first, since a node with a clock of its own sends as it boots."""
+        self.journal.apply(event)
+        self._boot(event.node)
+        self.task.node_changed(event.node)
 
     def _boot(self, id: str) -> None:
         pace = 1.0 if id in self._will_freeze else None
@@ -129,8 +134,9 @@ class Director:
             pace = 1 + stream(self._seed, "drift", id).uniform(-drift, drift)
         profile = believed_profile(self._scenario, self._seed, id)
         self.command(Boot(profile, self._settings, self._seed, self._itineraries.get(id), pace))
+        self._nodes.connect(self.medium.stations[id])
 
-    def _change(self, event: Booted | Crashed | Emptied | Frozen | Resumed, hears: bool) -> None:
+    def _change(self, event: Crashed | Emptied | Frozen | Resumed, hears: bool) -> None:
         id = event.node
         (self._nodes.connect if hears else Station.disconnect)(self.medium.stations[id])
         self.journal.apply(event)
@@ -145,10 +151,7 @@ class Director:
 
     def _restart(self, id: str) -> None:
         if id not in self._gone:
-            self.journal.apply(Restarted(self.clock.now, id))
-            self._boot(id)
-            self._nodes.connect(self.medium.stations[id])
-            self.task.node_changed(id)
+            self._bring_up(Restarted(self.clock.now, id))
 
     def _freeze(self, freeze: Freeze) -> None:
         if self.journal.is_up(freeze.node):

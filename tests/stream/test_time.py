@@ -43,12 +43,16 @@ def test_nodes_are_not_told_the_spread():
     assert len(set(told)) == 1
 
 
-def test_a_node_is_silent_until_it_boots():
+@pytest.mark.parametrize("drift", [0, 0.01])
+def test_a_node_is_silent_until_it_boots(drift):
     events = []
-    run(network(1), stagger=0.1, listeners=[events.append], oracle=False)
+    run(network(1), stagger=0.1, drift=drift, listeners=[events.append], oracle=False)
     boots = {event.node: event.time for event in events if isinstance(event, Booted)}
     assert len(set(boots.values())) == 8 and max(boots.values()) <= 0.1
-    assert all(event.time >= boots[event.sender] for event in events if isinstance(event, Sent))
+    places = {event.node: i for i, event in enumerate(events) if isinstance(event, Booted)}
+    for i, event in enumerate(events):
+        if isinstance(event, Sent):
+            assert i > places[event.sender] and event.time >= boots[event.sender]
 
 
 def test_the_source_keeps_trying_for_as_long_as_it_is_told():
