@@ -11,6 +11,9 @@ from dataclasses import dataclass
 from emulator.result import Books
 from emulator.scenario.model import Scenario
 
+LATEST_FRAME = 1e13
+"""After so many seconds, a float can no longer tell the moments of two frames apart."""
+
 
 class Batteries:
     """Batteries that never run down, as the papers have them while a tree is built."""
@@ -71,14 +74,20 @@ class DrainingBatteries(Batteries):
 
     Attributes:
         unsettled: The nodes that were charged since their accounts were last settled.
+        outlast_the_clock: Whether a node has tried to send after `LATEST_FRAME`.
     """
 
     def __init__(self, scenario: Scenario, charged: Callable[[float], None]) -> None:
         self.accounts = {node.id: Account(node.energy) for node in scenario.nodes}
         self.unsettled: set[str] = set()
+        self.outlast_the_clock = False
         self._charged, self._free = charged, scenario.world.free_control
 
     def pay(self, id: str, energy: float, time: float) -> bool:
+        if time > LATEST_FRAME:
+            self.outlast_the_clock = True
+            self._note(id, time)
+            return False
         if self._free:
             return True
         account = self.accounts[id]

@@ -14,7 +14,7 @@ from emulator.network.station import Path, Station
 from emulator.network.vicinity import Around, Vicinity, others_within, seen_from
 from emulator.scenario.geometry import longest_ranges, positions
 from emulator.scenario.model import Scenario
-from emulator.scenario.motion import Route, itineraries
+from emulator.scenario.motion import Itinerary, Route, itineraries
 from nodes.antenna.radio import (
     ANGLE_TOLERANCE,
     FULL_CIRCLE,
@@ -30,9 +30,11 @@ class Places(Protocol):
 
     Attributes:
         steady_for: The seconds in which no node moves far enough to matter to an observer.
+        moves_until: The time from which every node stands still for good.
     """
 
     steady_for: float
+    moves_until: float
 
     def position(self, id: str, time: float) -> tuple[float, float]: ...
 
@@ -50,8 +52,7 @@ def places_of(scenario: Scenario, seed: int, stations: Sequence[Station]) -> Pla
     plans = itineraries(scenario.nodes, scenario.world, seed)
     if not plans:
         return FixedPlaces(scenario, seed, stations)
-    routes = {id: Route(plan) for id, plan in plans.items()}
-    return MovingPlaces(scenario, seed, stations, routes, max(p.top_speed for p in plans.values()))
+    return MovingPlaces(scenario, seed, stations, plans)
 
 
 class FixedPlaces:
@@ -61,7 +62,7 @@ class FixedPlaces:
         receivers, delays: Of each arc.
     """
 
-    steady_for = math.inf
+    steady_for, moves_until = math.inf, 0.0
 
     def __init__(self, scenario: Scenario, seed: int, stations: Sequence[Station]) -> None:
         self._nodes, self._stations = scenario.by_id, stations
@@ -132,15 +133,16 @@ class MovingPlaces:
         scenario: Scenario,
         seed: int,
         stations: Sequence[Station],
-        routes: Mapping[str, Route],
-        top_speed: float,
+        plans: Mapping[str, Itinerary],
     ) -> None:
         self._stations, self._keys = stations, link_keys(seed, scenario.by_id)
         self._index = {station.id: index for index, station in enumerate(stations)}
-        self._routes = [routes[station.id] for station in stations]
+        self._routes = [Route(plans[station.id]) for station in stations]
+        self.moves_until = max(plan.ends for plan in plans.values())
+        top_speed = max(plan.top_speed for plan in plans.values())
         self._ranges = longest_ranges(scenario.nodes)
         crossing = float(np.median(self._ranges)) / top_speed if top_speed else 1e6
-        self._era_length = max(crossing / 20, 0.01)
+        self._era_length = min(max(crossing / 20, 0.01), 100.0)
         self.steady_for = max(crossing / 400, 0.005)
         self._era = (0.0, -1.0)
         self._near: dict[int, list[tuple[Route, float, Station]]] = {}

@@ -21,6 +21,7 @@ _STEP = 1.0
 _MEMORY = 0.75
 """Its alpha: how much of the speed and the heading lasts from one step to the next."""
 _HEADING_SPREAD = math.radians(45)
+_QUICKEST_CROSSING = 1e-3
 _time = itemgetter(0)
 
 
@@ -46,6 +47,13 @@ class Itinerary(Struct, frozen=True):
             if took := after[0] - before[0] or took:
                 fastest = max(fastest, math.dist(before[1:], after[1:]) / took)
         return fastest
+
+    @property
+    def ends(self) -> float:
+        """When the node stops for good."""
+        if self.mobility != "file":
+            return math.inf
+        return self.track[-1][0] if self.track else 0.0
 
 
 class Route:
@@ -103,6 +111,11 @@ def itineraries(nodes: Sequence[Node], world: World, seed: int) -> dict[str, Iti
         if not (left <= node.x <= right and bottom <= node.y <= top):
             raise InputError(f"node {node.id!r} at ({node.x:g}, {node.y:g}) is outside the area")
     speeds = world.node_speed or DEFAULT_SPEEDS
+    if speeds[1] * _QUICKEST_CROSSING > (across := math.hypot(right - left, top - bottom)):
+        raise InputError(
+            f"at a speed of {speeds[1]:g}, a node would cross the area of {across:.4g} in less time"
+            " than a frame takes; lower --node-speed, or give a larger --area"
+        )
     return {n.id: Itinerary(world.mobility, n.id, n.x, n.y, seed, (), speeds, area) for n in nodes}
 
 

@@ -147,6 +147,22 @@ def test_tracks_play_only_when_asked_to():
     }
 
 
+def test_nodes_that_have_stopped_cost_no_more_work():
+    nodes = [
+        Node("a", 0, 0, 1e12, RADIO),
+        Node("b", 10, 0, 1e4, RADIO, track=((0, 10, 0), (1, 9, 0))),
+    ]
+    scenario = Scenario(nodes=nodes, source="a", destinations=["b"])
+    result, _ = streamed(scenario, mobility="file", max_events=5000)
+    assert (result.ending, result.stream.delivered) == ("finished", 1)
+    assert result.stream.lived > 1e9
+
+
+def test_nodes_that_hardly_move_give_the_standing_tree():
+    creeping = run(field(5, 200), mobility="gauss-markov", node_speed=1e-9, oracle=False)
+    assert creeping.tree.parent == run(field(5, 200), oracle=False).tree.parent
+
+
 @pytest.mark.parametrize(
     ("more", "words"),
     [
@@ -154,6 +170,7 @@ def test_tracks_play_only_when_asked_to():
         ({"mobility": "waypiont"}, "did you mean 'waypoint'"),
         ({"mobility": "waypoint", "node_speed": "0:5"}, "slower and slower"),
         ({"mobility": "waypoint", "area": "0:0:1:1"}, "is outside the area"),
+        ({"mobility": "waypoint", "node_speed": 1e12}, "lower --node-speed"),
         ({"node_speed": 3}, "--node-speed needs --mobility"),
     ],
 )

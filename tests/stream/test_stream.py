@@ -251,6 +251,30 @@ def test_a_stream_that_spends_nothing_says_so():
         assert any("would never end" in note for note in result.notes)
 
 
+@pytest.mark.parametrize("at", [0.001, 3])
+@pytest.mark.parametrize("protocol", ["emblm", "sustain"])
+def test_a_stream_whose_destinations_are_cut_off_for_good_is_endless(protocol, at):
+    more = {"free_control": True, "rebuild_every": 1, "max_events": 50_000}
+    result, _ = streamed(line(50, 50, 50), protocol, crashes=[Crash("b", at)], **more)
+    assert result.ending == "endless"
+    assert result.stream.lived < 5
+
+    result, _ = streamed(line(50, 9, 50), protocol, crashes=[Crash("b", at, 8)], **more)
+    assert (result.ending, list(result.stream.deaths)) == ("finished", ["b"])
+
+
+def test_a_stream_whose_source_crashes_is_not_called_endless():
+    assert streamed(line(9, 9), crashes=[Crash("a", 1)])[0].ending == "source-crashed"
+
+
+@pytest.mark.parametrize("more", [{}, {"free_control": True}, {"drift": 0.01}])
+def test_frames_too_late_for_the_clock_are_refused(more):
+    scenario = line(1e30, 1e30, 1e30)
+    assert streamed(scenario, **more)[0].stream.lived == pytest.approx(1e30)
+    with pytest.raises(InputError, match="cannot time a frame"):
+        streamed(scenario, rebuild_every=1e29, max_events=50_000, **more)
+
+
 def test_a_battery_that_empties_during_discovery_says_so():
     result, events = streamed(scenario := line(9, 0.001, 9))
     assert (result.ending, result.stream.lived, result.ok) == ("drained", 0, False)

@@ -8,6 +8,7 @@ from emulator.errors import InputError, listed
 from emulator.experiments.figures import deadline_after
 from emulator.experiments.judge import judge, judge_stream
 from emulator.experiments.kinds.tree import TreeRun
+from emulator.network.batteries import LATEST_FRAME
 from emulator.network.job import Job
 from emulator.network.journal import Journal
 from emulator.network.task.stream import StreamTask
@@ -40,6 +41,11 @@ class StreamRun(TreeRun):
         return scenario.world.stream
 
     def result(self, job: Job, journal: Journal, transport: str, notes: list[str]) -> RunResult:
+        if self.task.batteries.outlast_the_clock:
+            raise InputError(
+                f"the protocol still sends at {journal.time:.3g} s, but the clock cannot time a"
+                f" frame after {LATEST_FRAME:g} s; lower --energy or --until"
+            )
         result = super().result(job, journal, transport, [*notes, *self._notes(journal)])
         violations = [*result.violations, *self.task.violations.values()]
         return replace(result, stream=self.task.figures(), violations=violations)

@@ -136,6 +136,8 @@ class StreamTask(Task):
         self._alarm = min([self._alarm, *(accounts[id].runs_out for id in watched)])
         self._tick_at(self._alarm)
         self._bury([id for id in unsettled if accounts[id].is_empty], now)
+        if self.batteries.outlast_the_clock:
+            stage.end("event-budget", at_once=True)
         if now >= self._end:
             stage.end("finished", at_once=True)
 
@@ -188,12 +190,20 @@ class StreamTask(Task):
             self._inspect(id, now)
         if looks:
             self._look(now)
-        world = self.scenario.world
-        link_may_come = world.mobility or self._splits or journal.asleep or journal.down
-        is_stuck = self._reachable.isdisjoint(missing) and not (missing and link_may_come)
-        if looks and is_stuck and not (world.duration or any(map(self._drain, self._served))):
+        if self._is_endless(missing, now):
             self.stage.end("endless", at_once=True)
         self._switched, self._shaken = set(), False
+
+    def _is_endless(self, missing: list[str], now: float) -> bool:
+        """Whether the stream waits for a death, but spends nothing and can reach nobody more."""
+        scenario, journal = self.scenario, self.stage.journal
+        if scenario.world.duration or self.deaths or not journal.is_up(scenario.source):
+            return False
+        if any(map(self._drain, self._served)) or not self._reachable.isdisjoint(missing):
+            return False
+        restarts = any(now < (crash.restart or 0.0) for crash in scenario.faults.crashes)
+        moves = now < self.stage.medium.places.moves_until
+        return not (missing and (restarts or moves or self._splits or journal.asleep))
 
     def _drain(self, id: str) -> float:
         if id not in self._served:
@@ -204,9 +214,10 @@ class StreamTask(Task):
 
     def _look(self, now: float) -> None:
         """Moving nodes are looked at again and again, and a few of the looks are kept."""
-        self._next_look = now + self.stage.medium.places.steady_for
+        places = self.stage.medium.places
+        self._next_look = now + places.steady_for if now < places.moves_until else math.inf
         self._tick_at(self._next_look)
-        if self._next_look < math.inf and self._looks % self._stride == 0:
+        if self.scenario.world.mobility and self._looks % self._stride == 0:
             if len(self.snapshots) == 2 * _SNAPSHOTS:
                 self.snapshots, self._stride = self.snapshots[::2], 2 * self._stride
             carrying = self.stage.journal.carrying
