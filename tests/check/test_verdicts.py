@@ -10,7 +10,7 @@ from emulator.experiments.check.cases import Case
 from emulator.experiments.check.quality import rate
 from emulator.experiments.check.trial import Subject
 from emulator.network.events import Emptied, Sent
-from nodes import MBLM, Radio, TreeAgent
+from nodes import MBLM, Observer, Peer, Radio, TreeAgent, sometimes
 from nodes.antenna.cover import Cover, Lobe
 from tests.command import beamcast
 
@@ -40,6 +40,25 @@ def test_a_peer_is_tried_under_the_faults_that_it_tolerates(name):
     assert not {"stream", "restart", "freeze"} & report.costs.keys()
     assert ("crash" in report.costs, report.quality) == (name == "luby", None)
     assert min(report.sometimes.values()) > 0
+
+
+def test_a_claim_is_counted_in_the_cases_alone_but_may_hold_in_any_run():
+    class Claims(Observer):
+        @sometimes
+        def anything(self):
+            return True
+
+        @sometimes
+        def four_nodes(self):
+            return len(self.graph) == 4
+
+    class Silent(Peer, observer=Claims):
+        async def main(self):
+            self.decide(0)
+
+    report = check(Silent, cases=1, most_nodes=4, orders=1)
+    assert report.passed and report.exhaustive
+    assert report.sometimes == {"anything": 1, "four_nodes": 0}
 
 
 @pytest.mark.parametrize(

@@ -148,6 +148,7 @@ class _Tally:
         self._agent, self._rival = agent, rival
         self._to_rate = sum(isinstance(piece, Rating) for piece in work)
         self._rated: list[quality.Rated] = []
+        self._held: set[str] = set()
         self.passed: list[Trial] = []
         self.exhaustive: list[Coverage] = []
         self.sometimes: Counter[str] = Counter()
@@ -158,8 +159,10 @@ class _Tally:
         trial, finding = outcome
         if trial.broken:
             return trial
-        self.sometimes.update({name: int(held) for name, held in trial.sometimes.items()})
-        if isinstance(piece, Sampling):
+        is_case = isinstance(piece, Sampling)
+        self._held |= {name for name, held in trial.sometimes.items() if held}
+        self.sometimes.update({name: int(is_case and h) for name, h in trial.sometimes.items()})
+        if is_case:
             self.passed.append(trial)
         elif isinstance(finding, Coverage):
             self.exhaustive.append(finding)
@@ -172,7 +175,7 @@ class _Tally:
         return None
 
     def never_held(self) -> Failure | None:
-        if not (never := [name for name, cases in self.sometimes.items() if not cases]):
+        if not (never := [name for name in self.sometimes if name not in self._held]):
             return None
         return Failure(
             property="coverage",

@@ -44,7 +44,8 @@ def _rows(report: CheckReport) -> Iterator[Row]:
     for nodes in sorted({search.nodes for search in report.exhaustive}):
         yield f"{nodes} nodes", _coverage([s for s in report.exhaustive if s.nodes == nodes])
     for claim, cases in report.sometimes.items():
-        yield "Sometimes", f"{claim}, in {counted(cases, 'case')}"
+        elsewhere = ", but in another of the check's runs" * (not cases)
+        yield "Sometimes", f"{claim}, in {cases} of {counted(report.cases, 'case')}{elsewhere}"
     if report.quality:
         yield from _quality(report.quality)
 
