@@ -90,9 +90,14 @@ def _with_preset(scenario: Scenario) -> Scenario:
     nodes = tuple(replace(node, radio=radios[node.radio], **battery) for node in scenario.nodes)
     notes = scenario.notes
     if nodes != scenario.nodes:
-        held = f" Every battery holds {preset.battery:,g} J." if battery else ""
+        least, most = min(node.energy for node in nodes), max(node.energy for node in nodes)
+        held = f"Every battery holds {most:,g} J."
+        if least < most:
+            held = f"The batteries hold {least:,g} to {most:,g} J."
+        if not battery:
+            held += f" For scale, the preset's own holds {preset.battery:,g} J."
         notes += (
             f"The preset {world.preset} replaced alpha and the radios' powers. Distances are"
-            f" metres, powers watts, energies joules and times seconds.{held}",
+            f" metres, powers watts, energies joules and times seconds. {held}",
         )
     return replace(scenario, nodes=nodes, world=world, notes=notes, batteries_assumed=False)

@@ -300,3 +300,20 @@ def test_bad_settings_are_refused(more, words):
 def test_a_stream_needs_a_tree():
     with pytest.raises(InputError, match="--stream needs a tree"):
         run(line(1, 1), Agent, stream=True)
+
+
+@pytest.mark.parametrize(
+    ("energy", "free", "noted"), [(0.03, False, True), (0.03, True, False), (50, False, False)]
+)
+def test_a_battery_that_building_the_tree_wears_out_gets_a_note(energy, free, noted):
+    result = run(line(energy, 50, 50), stream=True, free_control=free, oracle=False)
+    assert list(result.stream.deaths)
+    assert any("'a' lasted only" in note for note in result.notes) == noted
+
+
+@pytest.mark.parametrize("unit", ["mAh", "J"])
+def test_a_preset_says_what_it_takes_the_batteries_for(unit, tmp_path):
+    (tmp_path / "n.csv").write_text(f"id,x,y,battery ({unit})\na,0,0,800\nb,9,0,2400\n")
+    notes = beamcast("run", tmp_path / "n.csv", "--preset", "802.15.4", "--no-oracle").err
+    assert ("1 mAh at 3 V is 10.8 J" in notes) == (unit == "mAh")
+    assert "The batteries hold 800 to 2,400 J" in notes

@@ -15,13 +15,15 @@ from emulator.network.task.stream import StreamTask
 from emulator.oracle.objectives import find_objective
 from emulator.oracle.problem import Problem, Progress
 from emulator.oracle.verify import verify
-from emulator.result import RunResult
+from emulator.result import RunResult, Stream
 from emulator.scenario.model import Scenario
 from nodes.agent import Agent
 from nodes.tree_agent import TreeAgent
 
 ASSUMED_SECONDS = 1000.0
 """For how long an assumed battery feeds one beam at full power."""
+_SHORT_LIFE = 5
+"""A battery that lasts less than so many constructions is probably in the wrong unit."""
 
 
 class StreamRun(TreeRun):
@@ -46,9 +48,11 @@ class StreamRun(TreeRun):
                 f"the protocol still sends at {journal.time:.3g} s, but the clock cannot time a"
                 f" frame after {LATEST_FRAME:g} s; lower --energy or --until"
             )
-        result = super().result(job, journal, transport, [*notes, *self._notes(journal)])
+        stream = self.task.figures()
+        notes = [*notes, *self._notes(journal), *_too_small_a_battery(stream)]
+        result = super().result(job, journal, transport, notes)
         violations = [*result.violations, *self.task.violations.values()]
-        return replace(result, stream=self.task.figures(), violations=violations)
+        return replace(result, stream=stream, violations=violations)
 
     def judge(
         self,
@@ -122,6 +126,21 @@ class StreamRun(TreeRun):
                 f"The file's motion ends at {ends:.6g} s. The nodes stayed where they had stopped."
             )
         return notes
+
+
+def _too_small_a_battery(stream: Stream) -> list[str]:
+    """A note if the first death came so soon that building the tree decided it."""
+    if not (stream.started and stream.deaths):
+        return []
+    id = min(stream.deaths, key=stream.deaths.__getitem__)
+    lasted, books = stream.deaths[id] - stream.started, stream.energy[id]
+    if lasted >= _SHORT_LIFE * stream.started or books.control <= 0.1 * books.data:
+        return []
+    return [
+        f"The battery of {id!r} lasted only {lasted:.3g} s of the stream, and"
+        f" {books.control / (books.control + books.data):.0%} of it went on control frames. A power"
+        " of 1 spends 1 energy a second: raise --energy, or give --preset for real units."
+    ]
 
 
 def with_batteries(scenario: Scenario) -> Scenario:

@@ -19,6 +19,15 @@ from emulator.scenario.readers.reading import Reading
 from emulator.scenario.readers.site import Point, Site
 from emulator.scenario.readers.wording import counted, listed, quoted
 
+_IN_JOULES = {
+    "mah": "1 mAh at 3 V is 10.8 J",
+    "ah": "1 Ah at 3 V is 10,800 J",
+    "mwh": "1 mWh is 3.6 J",
+    "wh": "1 Wh is 3,600 J",
+    "mj": "1 mJ is 0.001 J",
+    "kj": "1 kJ is 1,000 J",
+}
+
 
 def build_document(found: Iterable[Site], reading: Reading, usual_mark: str = ".") -> Document:
     """The document of the sites that have a position, with the notes of the whole reading."""
@@ -152,7 +161,9 @@ def _energies(sites: Sequence[Site], mark: str, notes: list[str]) -> list[float 
     if len(units) > 1:
         first, second, *_ = units.values()
         raise InputError(f"{second}: the energy has another unit than at {first}")
-    notes.append(f"Energies in {listed(units)} were taken as they stand.")
+    (unit,) = units
+    real = f" A preset needs joules: {_IN_JOULES[unit]}." if unit in _IN_JOULES else ""
+    notes.append(f"Energies in {listed(units)} were taken as they stand.{real}")
     return energies
 
 
