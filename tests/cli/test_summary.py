@@ -66,3 +66,15 @@ def test_a_result_that_was_stored_without_labels_is_in_words_too(labels):
 def test_on_a_low_screen_the_verdict_comes_last_and_stays_in_sight(height, first, capsys):
     show(summary(run(generate(6, seed=1), oracle=False), height))
     assert capsys.readouterr().out.startswith(first)
+
+
+def test_a_stream_has_one_figure_for_control_and_owns_up_to_a_proof(capsys):
+    show(summary(run(generate(2, side=1), stream=True)))
+    text = capsys.readouterr().out
+    assert "on control" in text and "Control energy" not in text
+    assert "the optimal one lives" in text
+
+
+def test_a_path_on_the_physical_channel_may_lack_the_margin(labels):
+    result = run(generate(2, side=1), stream=True, until=1, channel="physical", oracle=False)
+    assert labels(result)["Delivered"].endswith("with or without the fade margin")

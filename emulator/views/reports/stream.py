@@ -5,6 +5,7 @@ from statistics import fmean
 
 from emulator.errors import listed
 from emulator.result import RunResult, Verdict
+from emulator.scenario.readers.wording import counted
 from emulator.views.text import Row, number, share
 
 
@@ -22,7 +23,8 @@ def stream_rows(result: RunResult) -> Iterator[Row]:
         lived += f"; {when} the battery of {listed(list(stream.deaths)[:1])} was empty"
         lived += f", and {len(stream.deaths) - 1} more by the end" * (len(stream.deaths) > 1)
     yield "Stream lived", lived, "bold"
-    yield "Delivered", f"{share(stream.delivered)}; {share(stream.deliverable)} had a path", "bold"
+    path = "had a path" + ", with or without the fade margin" * result.scenario.is_physical
+    yield "Delivered", f"{share(stream.delivered)}; {share(stream.deliverable)} {path}", "bold"
     if stream.outages:
         yield "Outages", f"{stream.outages:,}, the longest of {stream.longest_outage:.3g} s"
     counts = {"trees": stream.trees, "repairs": stream.repairs, "handovers": stream.handovers}
@@ -33,7 +35,8 @@ def stream_rows(result: RunResult) -> Iterator[Row]:
     )
     yield "Energy", f"{data:.4g} on the stream, {control:.4g} on control, {left:.4g} left"
     if result.oracle and (ratios := [ratio for _, ratio in result.oracle.snapshots]):
-        yield "Snapshots", f"{len(ratios)} trees had {share(fmean(ratios))} of the bound on average"
+        trees = counted(len(ratios), "tree")
+        yield "Snapshots", f"{trees} had {share(fmean(ratios))} of the bound on average"
 
 
 def schedule_words(verdict: Verdict) -> str:

@@ -19,6 +19,7 @@ from emulator.result import (
     Traffic,
     Verdict,
 )
+from emulator.views.playback.limits import limits_of
 from emulator.views.reports.channel import channel_rows
 from emulator.views.reports.details import ALGORITHM_LABELS, detail_rows
 from emulator.views.reports.outputs import findings_rows, outputs_headline, outputs_rows
@@ -149,8 +150,9 @@ def _run_rows(result: RunResult) -> Iterator[Row]:
     yield from stream_rows(result)
     if result.oracle:
         yield "Oracle", verdict_words(result.oracle), "bold"
-        if single := result.oracle.details.get("single_tree"):
-            yield "One tree", f"the best that the oracle found lives {number(single)} s"
+        if (limits := limits_of(result)) and limits.one_tree:
+            best = "the optimal one" if limits.one_tree_proved else "the best that the oracle found"
+            yield "One tree", f"{best} lives {number(limits.one_tree)} s"
         if limiting := result.oracle.details.get("limiting_nodes"):
             yield "Its bottleneck", listed(limiting, _MOST_LISTED)
     if rounds := [f"{n} {phase}" for phase, n in result.rounds.items() if phase != "data"]:
@@ -199,15 +201,17 @@ def _shifts(result: SolveResult) -> Table:
 
 
 def _traffic(result: RunResult) -> Table:
+    """The control energy here ignores airtime, so a stream gives its true cost instead."""
+    has_energy = not result.stream
     table = Table(box=None, pad_edge=False, header_style="cyan")
     table.add_column("Messages")
-    for heading in ("Transmissions", "Receptions", "Bytes", "Control energy"):
+    for heading in ("Transmissions", "Receptions", "Bytes", *["Control energy"] * has_energy):
         table.add_column(heading, justify="right")
 
     def add(label: str, traffic: Traffic, style: str) -> None:
         counts = (traffic.transmissions, traffic.receptions, traffic.bytes)
-        cells = [f"{count:,}" for count in counts]
-        table.add_row(Text(printable(label)), *cells, number(traffic.energy), style=style)
+        cells = [f"{count:,}" for count in counts] + [number(traffic.energy)] * has_energy
+        table.add_row(Text(printable(label)), *cells, style=style)
 
     for phase, traffic in result.messages.by_phase.items():
         add(phase, traffic, "bold")
