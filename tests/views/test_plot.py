@@ -174,3 +174,16 @@ def test_a_result_whose_tree_names_a_stranger_is_refused(folder):
     result["tree"]["parent"]["z"] = "a"
     (folder / "result.json").write_text(json.dumps(result, sort_keys=True))
     assert "the tree names 'z'" in beamcast("plot", "result.json").err
+
+
+@pytest.mark.parametrize("optimal", [False, True])
+def test_a_long_name_at_the_edge_stays_in_the_picture(optimal):
+    ids = ["Pump house by the road", "Tank", "Weather mast on the hill"]
+    scenario = emulator.from_arrays([0, 100, 200], [0, 60, 90], ids=ids)
+    figure = plot_tree(emulator.run(scenario), optimal=optimal)
+    figure.draw_without_rendering()
+    for axes in figure.axes:
+        assert len(axes.texts) == 3
+        for text in axes.texts:
+            box = text.get_window_extent()
+            assert axes.bbox.x0 <= box.x0 and box.x1 <= axes.bbox.x1

@@ -24,6 +24,8 @@ from nodes.antenna.radio import FULL_CIRCLE, Beam
 Places = dict[str, tuple[float, float]]
 
 MOST_LABELLED = 60
+_LETTER, _MARGIN = 0.019, 0.08
+"""The width of a name's letter, and the room beyond the outermost node, as shares of the layout."""
 ROLES: dict[str, dict[str, Any]] = {
     "idle": {"marker": "o", "ms": 3.2, "mfc": GREY, "mec": "none", "mew": 0},
     "relay": {"marker": "s", "ms": 4.2, "mfc": "white", "mec": INK, "mew": 0.7},
@@ -205,7 +207,7 @@ def draw_names(
 ) -> None:
     """Each name goes on the side of its node that has least near it: links, nodes or names.
 
-    `tags` are second lines, by node.
+    A long name near the edge turns inwards. `tags` are second lines, by node.
     """
     at = {id: complex(*place) for id, place in places.items()}
     every = np.array(list(at.values()))
@@ -214,14 +216,20 @@ def draw_names(
     links = [at[a] + along * (at[b] - at[a]) for a, b in tree.parent.items()]
     obstacles = np.concatenate([every, *links])
     sides = np.exp(1j * np.radians([90, 270, 0, 180, 45, 135, 315, 225]))
+    across = np.round(sides.real)
+    left, right = every.real.min() - _MARGIN * span, every.real.max() + _MARGIN * span
     for id, point in at.items():
+        lines = [label(id), *([label(tags[id])] if tags and id in tags else [])]
+        width = _LETTER * span * max(map(len, lines))
+        middles = point.real + across * (width / 2 + _LETTER * span * (2 if id in large else 1))
+        overhang = np.maximum(left - middles, middles - right) + width / 2
         spots = point + 0.04 * span * (1.3 * sides.real + 1j * sides.imag)
         clearance = np.abs(spots[:, None] - obstacles).min(axis=1)
+        clearance[overhang > max(overhang.min(), 0.0)] = -span
         best = int(np.round(clearance / span, 3).argmax())
         obstacles = np.append(obstacles, spots[best] + span * np.array([-0.015, 0, 0.015]))
-        words = "\n".join([label(id), *([label(tags[id])] if tags and id in tags else [])])
         side = round(sides[best].real), round(sides[best].imag)
-        write_name(axes, words, places[id], side, id in large)
+        write_name(axes, "\n".join(lines), places[id], side, id in large)
 
 
 def write_name(
