@@ -41,6 +41,13 @@ def require_message_type(decorator: str, kind: object) -> None:
         raise TypeError(f"write @{decorator}(SomeMessage), with a class that extends Message")
 
 
+def require_arguments(method: Callable[..., Any], *names: str) -> None:
+    try:
+        inspect.signature(method, follow_wrapped=False).bind(*names)
+    except TypeError:
+        raise TypeError(f"{method.__name__} must take ({', '.join(names)})") from None
+
+
 def on(kind: type[Message]) -> Callable[[F], F]:
     """Mark a method `(self, message, sender)` to be called for each message of this type.
 
@@ -56,6 +63,7 @@ def on(kind: type[Message]) -> Callable[[F], F]:
                 f"{method.__name__} is async, but a handler cannot wait;"
                 " use `receive` in your coroutine, or `self.spawn` from a plain handler"
             )
+        require_arguments(method, "self", "message", "sender")
         method.__dict__["handles"] = kind
         return method
 

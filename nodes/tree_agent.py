@@ -16,7 +16,7 @@ import asyncio
 from collections.abc import Callable, Container, Iterable
 from typing import Any, ClassVar, NoReturn
 
-from nodes.agent import Agent, F, M, ids_of, marked, on, require_message_type
+from nodes.agent import Agent, F, M, ids_of, marked, on, require_arguments, require_message_type
 from nodes.antenna.aim import nearest_that_fit
 from nodes.antenna.best_cover import best_cover
 from nodes.antenna.cover import Cover
@@ -41,6 +41,7 @@ def serves(kind: type[Message]) -> Callable[[F], F]:
     require_message_type("serves", kind)
 
     def mark(method: F) -> F:
+        require_arguments(method, "self", "request")
         method.__dict__["serves"] = kind
         return method
 

@@ -17,7 +17,7 @@ costs an empty round and nothing else. Hence `Revise` and `Joined` may come late
 """
 
 import asyncio
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from nodes.agent import on
 from nodes.growth import Frontier, GrowthRule, LifetimeRule, Offer
@@ -75,6 +75,11 @@ class MBLM(TreeAgent):
 
     rule: ClassVar[GrowthRule] = LifetimeRule()
     detail_labels: ClassVar[dict[str, str]] = {"empty_rounds": "Rounds that added nobody"}
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        if isinstance(rule := vars(cls).get("rule"), type):
+            raise TypeError(f"`rule` must be an instance; write `rule = {rule.__name__}()`")
 
     def setup(self) -> None:
         self._taken: set[str] = set()

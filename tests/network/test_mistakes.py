@@ -17,7 +17,7 @@ from emulator import (
     run,
     solve,
 )
-from nodes import MBLM, Message, TreeAgent, on
+from nodes import MBLM, GrowthRule, Message, TreeAgent, on, serves
 from tests.command import beamcast
 from tests.networks import network
 
@@ -141,11 +141,18 @@ def handler():
         (lambda: {"build": lambda self: None}, "async def"),
         (lambda: {"heard": on(lambda self, message, sender: None)}, "@on"),
         (lambda: {"one": handler(), "two": handler()}, "two methods for Ping"),
+        (lambda: {"heard": on(Ping)(lambda self, message: None)}, "self, message, sender"),
+        (lambda: {"asked": serves(Ping)(lambda self, request, sender: None)}, "self, request"),
     ],
 )
 def test_a_mistake_in_the_class_is_explained(body, cause):
     with pytest.raises(TypeError, match=cause):
         type("Mistaken", (TreeAgent,), body())
+
+
+def test_a_rule_that_was_not_called_is_explained():
+    with pytest.raises(TypeError, match=r"write `rule = GrowthRule\(\)`"):
+        type("Mistaken", (MBLM,), {"rule": GrowthRule})
 
 
 def test_a_deadlock_says_who_waits_at_which_line():
