@@ -117,6 +117,7 @@ def test_a_study_takes_numpy_and_agrees_with_a_single_run(tmp_path, monkeypatch)
     rows = frame(report)
     assert report.folder.parent == Path("results")
     assert len(frame(report.folder)) == len(frame(report.rows)) == len(rows) == 4
+    assert records(report.folder / "rows.csv") == records(report.folder)
     row = rows.query("nodes == 5 and seed == 1").iloc[0]
     [single] = records(run(generate(5, seed=1), seed=1, oracle=False))
     shared = single.keys() & set(rows)

@@ -1,5 +1,7 @@
 """A study becomes the runs it asks for, and a bad one is refused before anything runs."""
 
+from pathlib import Path
+
 import networkx as nx
 import pytest
 
@@ -162,6 +164,7 @@ def test_every_measure_of_a_run_may_be_asked_for():
         ("--protocols flood --measures ratio", "'ratio' needs --oracle"),
         ("--algorithms mblm --measures data.bytes,cost", "'data.bytes' needs a protocol"),
         ("--protocols flood --relative-to mblm", "no such run for flood"),
+        ("--protocols flood,regrow --relative-to regro", "did you mean 'regrow'"),
         ("--protocols flood,mblm --relative-to flood,mblm", "two values of contestant"),
         ("--protocols flood --relative-to beam=1", "did you mean 'beams'"),
         ("--protocols regrow --set effort=1,2 --across efort", "did you mean 'effort'"),
@@ -226,3 +229,9 @@ def test_two_files_of_one_name_are_refused(tmp_path):
         )
     with pytest.raises(InputError, match="two different protocols"):
         cells(protocols=[str(tmp_path / folder / "mine.py") for folder in "ab"])
+
+
+@pytest.mark.parametrize("name", ["samples/header.csv", "binary/yard.xlsx"])
+def test_a_network_in_place_of_a_study_file_leads_to_compare(name):
+    status, _, err = beamcast("study", Path(__file__).parents[1] / "readers" / name)
+    assert status == 2 and "`beamcast compare`" in err

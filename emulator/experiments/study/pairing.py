@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from emulator.errors import InputError
+from emulator.errors import InputError, unknown
 from emulator.experiments.study.rows import COLUMNS, CONTESTANT, OPTION
 from emulator.experiments.study.setting import CONDITIONS, WORLD
 from emulator.experiments.study.spec import Selection, Table, listed
@@ -54,7 +54,7 @@ def baselines(table: Table, points: Iterable[Columns]) -> dict[Key, Key]:
             ideal = {**point, **wanted}
             found = _nearest(ideal, candidates.get(tuple(ideal[name] for name in _NETWORK), []))
             if len(found) != 1:
-                raise InputError(_unpaired(table, point, found))
+                raise InputError(_unpaired(table, point, found, distinct.values()))
             pairs[key] = key_of(found[0])
     return pairs
 
@@ -79,11 +79,15 @@ def _without_effect(point: Columns) -> Collection[str]:
     return World(**{name: point[name] for name in WORLD}).needs()
 
 
-def _unpaired(table: Table, point: Columns, found: list[Columns]) -> str:
+def _unpaired(table: Table, point: Columns, found: list[Columns], grid: Iterable[Columns]) -> str:
     wanted = ", ".join(f"{name} = {value!r}" for name, value in table.relative_to.items())
     start = f"{table.name} is relative to {wanted}, but the grid has"
     if not found:
-        return f"{start} no such run for {point['contestant']} with the other settings the same"
+        start += f" no such run for {point['contestant']}"
+        names = dict.fromkeys(other["contestant"] for other in grid)
+        if (name := table.relative_to.get("contestant", point["contestant"])) not in names:
+            return f"{start}: {unknown('contestant', str(name), names)}"
+        return f"{start} with the other settings the same"
     first, second, *_ = found
     name = next(n for n in first if n != "options" and first[n] != second.get(n))
     return f"{start} {len(found)} such runs; add one value, such as {name}={first[name]}"

@@ -137,14 +137,21 @@ class Study(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
         return replace(self, seeds=min(self.seeds, self.quick_seeds))
 
 
+def _own_network(path: str | PathLike[str]) -> str:
+    """The hint for a file that may be a scenario."""
+    if Path(path).suffix == ".toml" or not Path(path).is_file():
+        return ""
+    return ". A study generates its networks; for one of your own, use `beamcast compare`"
+
+
 def read_study(path: str | PathLike[str]) -> Study:
     """Read a TOML study file. Protocol files that it names are found relative to it."""
     try:
         data = tomllib.loads(read_text(Path(path), notes=None))
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{path}: {error}{_own_network(path)}") from None
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: not a TOML file: {error}") from None
+        raise InputError(f"{path}: not a TOML file: {error}{_own_network(path)}") from None
     if data.get("format", FORMAT) != FORMAT:
         raise InputError(
             f"{path}: the study has format {data['format']!r}, but this version reads {FORMAT}"

@@ -12,7 +12,8 @@ from emulator.experiments.compare import Comparison
 from emulator.experiments.study.export import record as study_record
 from emulator.experiments.study.report import Report
 from emulator.experiments.study.rows import Row
-from emulator.experiments.study.store import read_rows
+from emulator.experiments.study.runner import CSV
+from emulator.experiments.study.store import MANIFEST, ROWS, read_rows
 from emulator.network.events import Event
 from emulator.network.trace import read_trace
 from emulator.result import Result, load_result
@@ -63,6 +64,8 @@ def records(subject: Any, by: str | None = None) -> list[Record]:
 def _opened(path: Path) -> Any:
     if path.is_dir():
         return read_rows(path)
+    if path.name in (CSV, ROWS) and path.with_name(MANIFEST).is_file():
+        return read_rows(path.parent)
     readers: dict[str, Any] = {"trace": read_trace, "result": load_result, "scenario": load}
     return readers[kind_of_file(path)](path)
 
