@@ -69,14 +69,14 @@ def with_margin(
         if not full:
             break
         lobes.remove(full[0])
-        lobes += _halves(radio, full[0])
+        lobes += halves(radio, full[0])
     grown = [Lobe(padded(radio, lobe, margin)[0], lobe.members) for lobe in lobes]
     exposed = [n for lobe in grown for n in lobe.members if not _shelters(lobe.beam, n, margin)]
     exposed.sort(key=lambda node: -node.distance)
     return Cover(radio, tuple(grown)), [node.id for node in exposed]
 
 
-def _halves(radio: Radio, lobe: Lobe) -> list[Lobe]:
+def halves(radio: Radio, lobe: Lobe) -> list[Lobe]:
     """Split a lobe at the widest angle between its members."""
     ordered = sorted(lobe.members, key=lambda node: (node.bearing - lobe.first) % FULL_CIRCLE)
     gaps = [angle_between(a.bearing, b.bearing) for a, b in pairwise(ordered)]

@@ -127,10 +127,14 @@ class PhysicalLink(ReliableLink):
 
     def _aim_again(self, ids: Collection[str]) -> list[Aim]:
         """Where the table may be far out, each gets a beam of its own at full power. A measured
-        link, for one, can be much weaker one way than the beacons showed the other way."""
-        if self._signal.follows_distance and self._signal.has_positions:
-            return self._aim(ids)
-        return [aim for id in ids for aim in self._beams_for([id], _FULL_POWER)]
+        link, for one, can be much weaker one way than the beacons showed the other way. So does
+        a neighbour that even the longest beam may miss, unless it stands near the axis."""
+        signal = self._signal
+        if not (signal.follows_distance and signal.has_positions):
+            return [aim for id in ids for aim in self._beams_for([id], _FULL_POWER)]
+        alone = self.table.at_the_limit(ids) if signal.edge_loss > signal.fade_margin else []
+        rest = [id for id in ids if id not in alone]
+        return [aim for group in (rest, *([id] for id in alone)) for aim in self._aim(group)]
 
     def _airtime(self, frame: Frame) -> float:
         return max(self._settings.slot, frame.size() * self._signal.byte_time)

@@ -148,6 +148,10 @@ class SignalTable(NeighbourTable):
         distance = min(self.falloff.stretch(node.distance, gain), self._reach(node))
         return replace(node, distance=max(node.distance, distance))
 
+    def at_the_limit(self, ids: Iterable[str]) -> list[str]:
+        """Those of these neighbours that need the longest beam."""
+        return [node.id for node in self.look_up(ids) if node.distance >= self._reach(node)]
+
     def _other(self, id: str) -> _Other:
         return self._others.get(id) or self._others.setdefault(id, _Other())
 

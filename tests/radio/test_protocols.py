@@ -82,6 +82,13 @@ def test_nodes_keep_to_the_links_that_have_the_margin(seed):
     assert set(result.reasons.values()) <= {"weak", "out-of-range"}
 
 
+def test_two_far_neighbours_at_the_edges_of_one_beam_each_get_their_own():
+    ends = [(10 * math.cos(b), 10 * math.sin(b)) for b in (-0.25, 0.25)]
+    result = physical(network([(0, 0), *ends], p_max=10), "flood", antenna="cosine")
+    assert (result.tree.parent, result.attempts) == ({"b": "a", "c": "a"}, 1)
+    assert [beam.range for beam in result.tree.beams["a"]] == pytest.approx([10, 10])
+
+
 def test_a_link_without_the_margin_is_named_as_the_reason():
     result = physical(network([(0, 0), (3, 0), (12, 0), (50, 0)]), fading="rayleigh")
     assert result.reasons == {"c": "weak", "d": "out-of-range"}
