@@ -133,12 +133,6 @@ class Agent:
             the source last started over. Weigh links by this one.
     """
 
-    # CPython's compact instances hold 30 attributes. This leaves them to the protocol.
-    __slots__ = (
-        *("__dict__", "__weakref__", "_discovered", "_discovery_ends", "_held", "_lasting_tasks"),
-        *("_link", "_mailbox", "_port", "_tasks", "frame_put_aside", "frame_received"),
-    )
-
     objective: ClassVar[str] = "lifetime"
     options: ClassVar[dict[str, Any]] = {}
     detail_labels: ClassVar[dict[str, str]] = {}
@@ -161,7 +155,9 @@ class Agent:
         self.is_source = port.profile.is_source
         self.is_destination = port.profile.is_destination
         self.settings = port.settings
-        upcalls = Upcalls(self._dispatch, self._handle, self._neighbour_lost, self._attempt_began)
+        upcalls = Upcalls(
+            self._dispatch, self._call_handler, self._neighbour_lost, self._attempt_began
+        )
         self._link = _link_layer(port.settings)(port, upcalls, self._rediscovers())
         self.frame_received = self._link.frame_received
         self.frame_put_aside = self._link.table.beacons.append
@@ -345,7 +341,7 @@ class Agent:
         elif kind not in mailbox.overflowed:
             mailbox.keep_handled(message, sender, type(self), handler)
 
-    def _handle(self, message: Message, sender: str) -> None:
+    def _call_handler(self, message: Message, sender: str) -> None:
         if handler := self._handlers.get(type(message)):
             handler(self, message, sender)
 

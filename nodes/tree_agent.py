@@ -65,10 +65,10 @@ class TreeAgent(Agent):
     def __init__(self, port: Port) -> None:
         super().__init__(port)
         self._attempts = 0
-        self._stood = 0  # At the source: the latest attempt that gave a tree.
-        self._booted = self._began = port.now()
-        self._upstream: str | None = None
-        self._downstream = Cover(self.radio)
+        self._standing_attempt = 0  # At the source: the latest attempt that gave a tree.
+        self._up_since = self._rebuild_began = port.now()
+        self._stream_parent: str | None = None
+        self._stream_cover = Cover(self.radio)
 
     def node_booted(self) -> None:
         self._parent: str | None = None
@@ -102,7 +102,7 @@ class TreeAgent(Agent):
                 return
             present = set((await self._call_roll(RollCall())).destinations)
         await self._last_call(LastCall())
-        self._conclude([id for id in wanted if id not in present], **self.details)
+        self._conclude_tree([id for id in wanted if id not in present], **self.details)
 
     def rebuild(self) -> None:
         """Have every node forget its part, and run `setup` and `build` again.
@@ -118,32 +118,32 @@ class TreeAgent(Agent):
 
     @on(Rebuild)
     def _request_rebuild(self, request: Rebuild, sender: str) -> None:
-        if upstream := self._upstream or self._parent:
+        if upstream := self._stream_parent or self._parent:
             self._link.post([upstream], request)
-        elif self.is_source and self._stood == self._attempts:
+        elif self.is_source and self._standing_attempt == self._attempts:
             self._link.begin_attempt()
 
     async def _is_worth_retrying(self, receipt: Receipt) -> bool:
         """At the source, when destinations are missing: wait a little for those that are late."""
-        waited = self.now - self._booted
-        if not self._stood and waited < self.settings.keep_trying:
+        waited = self.now - self._up_since
+        if not self._standing_attempt and waited < self.settings.keep_trying:
             await asyncio.sleep(min(waited / 2, self.settings.keep_trying - waited))
             return True
-        return receipt.unsettled and self._may_retry()
+        return receipt.unsettled and self._may_start_over()
 
-    def _may_retry(self) -> bool:
-        return self._attempts - self._stood < MOST_ATTEMPTS
+    def _may_start_over(self) -> bool:
+        return self._attempts - self._standing_attempt < MOST_ATTEMPTS
 
-    def _conclude(self, unreached: Iterable[str], /, **details: Any) -> None:
+    def _conclude_tree(self, unreached: Iterable[str], /, **details: Any) -> None:
         self.finish(unreached, **details)
         if period := self.settings.rebuild_every:
-            due = (self._began if self._stood else self.now) + period
+            due = (self._rebuild_began if self._standing_attempt else self.now) + period
             self.spawn(self._rebuild_at(max(due, self.now + 4 * self.settings.hop_time)))
-        self._stood = self._attempts
+        self._standing_attempt = self._attempts
 
     async def _rebuild_at(self, time: float) -> None:
         await asyncio.sleep(time - self.now)
-        self._began = self.now
+        self._rebuild_began = self.now
         self._link.begin_attempt()
 
     # The node's place in the tree
@@ -188,10 +188,10 @@ class TreeAgent(Agent):
     def _publish_links(self) -> None:
         self.publish(Links(self._parent, self.children, self._cover.beams))
 
-    def _carry(self, upstream: str | None, downstream: Cover) -> None:
+    def _carry_stream(self, upstream: str | None, downstream: Cover) -> None:
         """Take the stream from this parent, and pass it on under these beams."""
-        if (upstream, downstream) != (self._upstream, self._downstream):
-            self._upstream, self._downstream = upstream, downstream
+        if (upstream, downstream) != (self._stream_parent, self._stream_cover):
+            self._stream_parent, self._stream_cover = upstream, downstream
             self.publish(Carries(upstream, downstream.ids, downstream.beams))
 
     # Talking along the tree
@@ -234,11 +234,11 @@ class TreeAgent(Agent):
             # Whoever is waiting for this node's reply has a live path to the source.
             if upstream := self._asker or self._parent:
                 self.send(upstream, message)
-        elif self._may_retry():
+        elif self._may_start_over():
             self._link.begin_attempt()
         else:
             self.cover = Cover(self.radio)
-            self._conclude(self.profile.destinations, gave_up=True)
+            self._conclude_tree(self.profile.destinations, gave_up=True)
 
     @serves(Data)
     async def _forward(self, data: Data) -> Receipt:
@@ -247,7 +247,7 @@ class TreeAgent(Agent):
         self.cover = await link.calibrated(self.cover, self.settings.rebuild_every or _BEAMS_LAST)
         await link.recheck()
         if self.settings.streaming:
-            self._carry(self._parent, self._cover)
+            self._carry_stream(self._parent, self._cover)
         for lobe in self.cover.lobes:
             link.send([node.id for node in lobe.members], data, lobe.beam)
         replies = await self.replies(self.children, Receipt)

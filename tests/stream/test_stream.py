@@ -173,7 +173,7 @@ def test_the_observer_sees_a_loop():
 
         async def turn_round(self):
             await asyncio.sleep(1)
-            self._carry("c", self.cover)
+            self._carry_stream("c", self.cover)
 
     result, _ = streamed(line(9, 9, 9), Looping)
     assert not result.ok

@@ -71,7 +71,7 @@ class Regrow(Trier):
         if is_complete and self._left < _LEAST_FOR_FLOOD * self._size:
             return own_link
         self.publish(Round("regrowth"))
-        is_early = self.now < self._booted + self.settings.boot_wait
+        is_early = self.now < self._up_since + self.settings.boot_wait
         bound, in_range = await self._find_bound(self._best if is_complete else UNBOUNDED)
         self._left -= self._flood_cost()
         while self._served < in_range:

@@ -78,7 +78,7 @@ class Sustain(Follower, StrictMBLM):
     def stream_sensed(self, flowing: bool) -> None:
         """This is called whenever the gauge is read anew, so also when the load has changed."""
         super().stream_sensed(flowing)
-        if (load := self._downstream.power if flowing else 0.0) != self._load:
+        if (load := self._stream_cover.power if flowing else 0.0) != self._load:
             self._load = load
             self._watch_anew()
 
@@ -116,11 +116,11 @@ class Sustain(Follower, StrictMBLM):
     # Shedding load
 
     async def _shed(self) -> None:
-        children, worth = self._downstream.ids, self._price * self._planned.power
+        children, worth = self._stream_cover.ids, self._price * self._planned.power
         self._quotes = {}
         self._link.post(children, Tender(worth))
         await asyncio.sleep(3 * self._exchange)
-        own = self._downstream.ids
+        own = self._stream_cover.ids
         quotes = {id: cost for id, cost in self._quotes.items() if id in own}
         gain, shed = self._best_to_shed(quotes)
         if gain > _LEAST_GAIN * worth:
@@ -146,7 +146,7 @@ class Sustain(Follower, StrictMBLM):
 
     @on(Tender)
     def _tendered(self, tender: Tender, sender: str) -> None:
-        if sender != self._upstream:
+        if sender != self._stream_parent:
             self._link.post([sender], Leave())
         elif not self._shopping.locked():
             self._spawn_lasting(self._quote(tender.limit, sender))
@@ -165,7 +165,7 @@ class Sustain(Follower, StrictMBLM):
 
     @on(Transfer)
     def _transferred(self, transfer: Transfer, sender: str) -> None:
-        if sender == self._upstream and not self._shopping.locked():
+        if sender == self._stream_parent and not self._shopping.locked():
             self._spawn_lasting(self._transfer(transfer.limit))
 
     async def _transfer(self, limit: float) -> None:

@@ -60,30 +60,32 @@ class Follower(Repairer):
             ticks, here = ticks + 1, self._port.position()
             if ticks % _SWEEP_TICKS == 0:
                 self._sweep()
-            if self._upstream and math.dist(here, reported) > _REPORT_AFTER * self._step:
-                self._link.post([self._upstream], Hello())
+            if self._stream_parent and math.dist(here, reported) > _REPORT_AFTER * self._step:
+                self._link.post([self._stream_parent], Hello())
                 reported = here
-            if self._downstream.lobes:
+            if self._stream_cover.lobes:
                 self._aim(may_release=ticks % _RELEASE_TICKS == 0)
 
     def _sweep(self) -> None:
         self._link.show_presence(Hello())
         table, longest = self._link.table, 3.5 * _SWEEP_TICKS * self._tick
         table.forget([id for id in table.by_id if table.silence(id) > longest])
-        self._drop([id for id in self._downstream.ids if table.silence(id) > longest])
+        self._drop([id for id in self._stream_cover.ids if table.silence(id) > longest])
 
     def _aim(self, may_release: bool) -> None:
-        children = sorted(self._link.table.look_up(self._downstream.ids), key=lambda n: n.distance)
+        children = sorted(
+            self._link.table.look_up(self._stream_cover.ids), key=lambda n: n.distance
+        )
         while not (found := self._beams_over([node.id for node in children])):
             children.pop()  # It will find that the stream has stopped.
         cover, exposed = found
-        self._carry(self._upstream, cover)
+        self._carry_stream(self._stream_parent, cover)
         if exposed and may_release and self._flowing:
             self._link.post(exposed, Release(), on_end=self._drop)
 
     @on(Release)
     def _released(self, release: Release, sender: str) -> None:
-        if sender != self._upstream:
+        if sender != self._stream_parent:
             self._link.post([sender], Leave())
         elif not self._shopping.locked():
             self._spawn_lasting(self._find_parent(repair=False))

@@ -58,11 +58,11 @@ class Mover(TreeAgent):
     @property
     def _planned(self) -> Cover:
         """The beams that carry the stream, on the same terms as those that `_beams_over` gives."""
-        return self._link.planned(self._downstream)
+        return self._link.planned(self._stream_cover)
 
     def _switch_to(self, cover: Cover) -> None:
         """Carry the stream under these beams, and where signals have a strength, calibrate them."""
-        self._carry(self._upstream, cover)
+        self._carry_stream(self._stream_parent, cover)
         if self._calibration:
             self._calibration.cancel()
         if self.settings.signal and not self.settings.top_speed:
@@ -70,8 +70,8 @@ class Mover(TreeAgent):
 
     async def _calibrate(self, cover: Cover) -> None:
         calibrated = await self._link.calibrated(cover, 0.0)
-        if self._downstream == cover:
-            self._carry(self._upstream, calibrated)
+        if self._stream_cover == cover:
+            self._carry_stream(self._stream_parent, calibrated)
 
     def _beams_over(self, children: Iterable[str]) -> tuple[Cover, list[str]] | None:
         """Beams for these children, and those of them that the beams may soon lose."""
@@ -79,7 +79,7 @@ class Mover(TreeAgent):
         return (cover, []) if cover else None
 
     def _offer_for(self, child: str) -> tuple[Bid, Cover] | None:
-        found = self._beams_over(dict.fromkeys([*self._downstream.ids, child]))
+        found = self._beams_over(dict.fromkeys([*self._stream_cover.ids, child]))
         if found is None:
             return None
         cover, exposed = found
@@ -94,10 +94,10 @@ class Mover(TreeAgent):
         return offer[0] if (offer := self._offer_for(child)) else None
 
     def _drop(self, children: Collection[str]) -> None:
-        kept = [id for id in self._downstream.ids if id not in children]
-        if len(kept) < len(self._downstream.ids):
+        kept = [id for id in self._stream_cover.ids if id not in children]
+        if len(kept) < len(self._stream_cover.ids):
             found = self._beams_over(kept)
-            self._switch_to(found[0] if found else self._downstream.keeping(kept))
+            self._switch_to(found[0] if found else self._stream_cover.keeping(kept))
 
     @on(Leave)
     def _left(self, message: Leave, sender: str) -> None:
@@ -138,7 +138,7 @@ class Mover(TreeAgent):
 
     @on(Seek)
     def _sought(self, seek: Seek, sender: str) -> None:
-        is_mine = seek.limit is not None and sender in self._downstream.ids
+        is_mine = seek.limit is not None and sender in self._stream_cover.ids
         is_below = not {sender, seek.helping}.isdisjoint((*self._ancestors, self.id))
         if self._flowing and not (is_below or is_mine):
             bid = self._bid_for(sender)
@@ -149,9 +149,9 @@ class Mover(TreeAgent):
     def _vouch(self, vouch: Vouch, sender: str) -> None:
         is_settled = self._verdict is None and self._switching != self._attempts
         may = self._flowing and is_settled and self.id not in vouch.route
-        if may and self._upstream:
+        if may and self._stream_parent:
             route = (*vouch.route, self.id)
-            self._link.post([self._upstream], Vouch(vouch.ticket, vouch.limit, route))
+            self._link.post([self._stream_parent], Vouch(vouch.ticket, vouch.limit, route))
         else:
             self._pass_back(Vouched(vouch.ticket, vouch.limit, vouch.route, may and self.is_source))
 
@@ -171,13 +171,13 @@ class Mover(TreeAgent):
 
     @on(Vouched)
     def _vouched(self, answer: Vouched, sender: str) -> None:
-        verdict, former = self._verdict, self._upstream
+        verdict, former = self._verdict, self._stream_parent
         if answer.route:
             self._pass_back(answer)
         elif verdict and not verdict.done() and answer.ticket == self._ticket:
             verdict.set_result(answer.granted)
             if answer.granted:
-                self._carry(sender, self._downstream)
+                self._carry_stream(sender, self._stream_cover)
                 if former not in (None, sender):
                     self._link.post([former], Leave(), persist=not self.settings.top_speed)
         elif answer.granted and sender != former:
@@ -189,7 +189,7 @@ class Mover(TreeAgent):
     def _descend(self, lineage: Lineage, sender: str) -> None:
         if self.id not in lineage.ancestors:
             self._ancestors = lineage.ancestors
-            self._link.post(self._downstream.ids, Lineage((*lineage.ancestors, self.id)))
+            self._link.post(self._stream_cover.ids, Lineage((*lineage.ancestors, self.id)))
 
     @serves(Data)
     async def _forward(self, data: Data) -> Receipt:

@@ -57,24 +57,24 @@ class Repairer(Mover):
                 self._recovery = None
             self._review()
 
-    def _carry(self, upstream: str | None, downstream: Cover) -> None:
-        if self._flowing or upstream != self._upstream or self._switching:
+    def _carry_stream(self, upstream: str | None, downstream: Cover) -> None:
+        if self._flowing or upstream != self._stream_parent or self._switching:
             self._linked_in = self._attempts
-        super()._carry(upstream, downstream)
+        super()._carry_stream(upstream, downstream)
         asyncio.get_running_loop().call_soon(self._review)
 
     @property
     def _needs_stream(self) -> bool:
-        return self.is_destination or bool(self._downstream.lobes) or self.now < self._helps_until
+        return self.is_destination or bool(self._stream_cover.lobes) or self.now < self._helps_until
 
     def _review(self) -> None:
         """Leave the tree if nobody needs this node, and look for the stream if somebody does."""
         if self.is_source or not self.settings.streaming:
             return
         if not self._needs_stream:
-            if self._upstream and self._switching != self._attempts:
-                self._link.post([self._upstream], Leave())
-                self._carry(None, self._downstream)
+            if self._stream_parent and self._switching != self._attempts:
+                self._link.post([self._stream_parent], Leave())
+                self._carry_stream(None, self._stream_cover)
         elif not self._flowing and (self._recovery is None or self._recovery.done()):
             self._recovery = self._spawn_lasting(self._recover())
 
@@ -85,7 +85,7 @@ class Repairer(Mover):
         await self._wait_for_others()
         while self._needs_stream and not self._flowing:
             is_joining = self._parent is not None and self._linked_in != self._attempts
-            if self._upstream or not is_joining or self.now > since + 10 * _FIRST_TREE_TIME:
+            if self._stream_parent or not is_joining or self.now > since + 10 * _FIRST_TREE_TIME:
                 if await self._find_parent(repair=True):
                     await asyncio.sleep(2 * self._exchange)  # For the stream to arrive.
                     continue
@@ -97,7 +97,7 @@ class Repairer(Mover):
 
     async def _wait_for_first_tree(self) -> None:
         """Its stream begins only when all of it stands, which on a slow channel takes seconds."""
-        deadline = self._booted + _FIRST_TREE_TURNS * self._link.access_time
+        deadline = self._up_since + _FIRST_TREE_TURNS * self._link.access_time
         while self.now < deadline and not (self._linked_in or self._link.started_late):
             await asyncio.sleep(self._exchange)
         if self._linked_in:
@@ -106,7 +106,7 @@ class Repairer(Mover):
     async def _wait_for_others(self) -> None:
         """The stream may come without this node's doing: with a new tree, or by a repair above."""
         since = self.now
-        if self._upstream is None:
+        if self._stream_parent is None:
             if self.now >= self._helps_until and not (self._link.started_late or self._linked_in):
                 await asyncio.sleep(_FIRST_TREE_TIME)
             return
@@ -121,10 +121,10 @@ class Repairer(Mover):
     async def _find_parent(self, repair: bool) -> bool:
         """Ask ever more neighbours. A node that still has the stream takes no tight bid."""
         async with self._shopping:
-            former = self._upstream
+            former = self._stream_parent
             near = [node.id for node in self._link.table.nearest_first() if node.id != former]
             helps, helping = self._helps_until - self.now, self._helped
-            if helps <= 0 or self.is_destination or self._downstream.lobes:
+            if helps <= 0 or self.is_destination or self._stream_cover.lobes:
                 helps, helping = self._help_time, None
             seek = Seek(helping=helping)
             rings = [near[start:end] for start, end in pairwise(_RINGS) if near[start:end]]
@@ -134,7 +134,7 @@ class Repairer(Mover):
                 (None, Seek(None, helps, helping)),
             ]
             for ids, call in calls:
-                if repair == self._flowing or former != self._upstream:
+                if repair == self._flowing or former != self._stream_parent:
                     return False
                 bids = await self._collect_bids(ids, call)
                 bids = [(bid, id) for bid, id in bids if repair or not (bid.tight or id == former)]
@@ -148,11 +148,11 @@ class Repairer(Mover):
         """This also finds those that are gone, or have another parent."""
         if self._is_slow and self._switching == self._attempts:
             return  # It could overtake the data packet, and the child would disown its new parent.
-        self._link.post(self._downstream.ids, Hold(), on_end=self._drop)
+        self._link.post(self._stream_cover.ids, Hold(), on_end=self._drop)
 
     @on(Hold)
     def _told_to_hold(self, message: Hold, sender: str) -> None:
-        if sender == self._upstream:
+        if sender == self._stream_parent:
             self._held_at = self.now
         else:
             self._link.post([sender], Leave())
