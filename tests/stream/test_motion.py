@@ -11,6 +11,7 @@ from emulator import InputError, Node, Scenario, generate, run
 from emulator.network.events import Heard, Sent
 from emulator.scenario.motion import Itinerary, Route, itineraries
 from nodes import Radio
+from tests.command import beamcast
 from tests.mqtt.in_memory import InMemory, comparable
 from tests.stream.books import assert_books_balance, streamed
 
@@ -177,3 +178,14 @@ def test_nodes_that_hardly_move_give_the_standing_tree():
 def test_bad_motion_is_refused(more, words):
     with pytest.raises(InputError, match=words):
         run(field(), **more)
+
+
+@pytest.mark.parametrize(("channel", "speed", "seed"), [("ideal", 10, 1), ("physical", 0.6, 7)])
+def test_the_first_tree_reaches_whom_its_beams_have_followed(channel, speed, seed, tmp_path):
+    """The children leave the beams as they were built, before the source is done."""
+    moving = {"mobility": "waypoint", "node_speed": speed, "channel": channel, "seed": seed}
+    scenario, trace = generate(7, seed=seed, energy=1e6), tmp_path / "run.jsonl"
+    result = run(scenario, "sustain", stream=True, until=0.05, oracle=False, trace=trace, **moving)
+    assert result.stream.delivered == pytest.approx(1)
+    assert (result.unreached, result.violations) == ([], [])
+    assert beamcast("replay", trace).status == 0

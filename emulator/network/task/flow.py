@@ -5,6 +5,7 @@ from functools import cache
 
 from emulator.network.channel import Channel
 from emulator.network.journal import Journal
+from nodes.notes import Links
 
 
 def served(journal: Journal, channel: Channel, time: float) -> dict[str, str | None]:
@@ -40,6 +41,20 @@ def connected(journal: Journal, channel: Channel, time: float, known: Collection
             if _passes(journal, id, other, time) and id in linked(other):
                 found.add(other)
                 order.append(other)
+    return found
+
+
+def aimed_again(journal: Journal, channel: Channel, time: float) -> dict[str, Links]:
+    """The nodes whose children have left the beams as built, with the beams that followed them."""
+    found = {}
+    for id, built in journal.links.items():
+        if (own := journal.carrying.get(id)) and own.beams != built.beams:
+            then, now = (
+                channel.served(id, beams, time).intersection(built.children)
+                for beams in (built.beams, own.beams)
+            )
+            if then < now:
+                found[id] = Links(built.parent, built.children, own.beams)
     return found
 
 

@@ -151,6 +151,8 @@ class StreamTask(Task):
         for name in ("links", "delivered", "down", "ever_down", "asleep"):
             setattr(first, name, getattr(journal, name).copy())
         first.time, first.ending = now, "finished"
+        if scenario.world.mobility:
+            first.links |= flow.aimed_again(journal, self.stage.medium.channel, now)
         splits = [time for part in scenario.faults.partitions for time in (part.at, part.heal)]
         self._splits = sorted(time for time in splits if time and time > now)
         for time in [self._end, *self._splits]:

@@ -227,6 +227,7 @@ class Recording:
             self._enter("stream")
             self._flowing = True
             self._first = self._as_built(self.journal.links, self.journal.delivered, "finished")
+            self._first.carrying = dict(self.journal.carrying)
             self._pace.flow(self._meter.read().assess(self.scenario)[1].lifetime - event.time)
 
     def _launch(self, sent: Sent) -> None:
@@ -304,6 +305,10 @@ class Recording:
                 raise Inconsistent(f"the result has {theirs:,} {name}, but the events {ours:,}")
         world, kept = self.scenario.world, result.tree.parent
         holds = (lambda _, __, id: id in kept) if world.mobility or world.is_physical else None
+        if (first := self._first) and world.mobility:  # Beams may have followed their children.
+            for id, own in first.carrying.items():
+                if (built := first.links.get(id)) and own.beams == result.tree.beams.get(id):
+                    first.links[id] = Links(built.parent, built.children, own.beams)
         if agreed_tree(self._first or self.journal, holds)[0] != result.tree:
             raise Inconsistent("the result's tree is not the one that the events build")
         if self.journal.outputs != result.outputs:
