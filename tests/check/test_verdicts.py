@@ -75,6 +75,13 @@ def test_each_kind_of_run_can_fail(planted, name, schedule, broken, words):
     assert (failure.property, words in failure.complaint) == (broken, True)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_state_that_outlasts_a_rebuild_is_found_without_luck(planted, seed):
+    bug = planted("flood-keeps-state-over-attempts")
+    failure = check(bug, cases=1, schedules=["stream"], seed=seed, orders=0, shrink=False).failure
+    assert (failure.property, "unlike the first" in failure.complaint) == ("reach", True)
+
+
 def test_a_protocol_for_the_physical_channel_is_checked_on_it():
     flags = "--channel", "physical", "--mac", "slotted", "--set", "slots=20", "--workers", 1
     file = ROOT / "examples/random_discovery.py"

@@ -5,10 +5,10 @@ from typing import NamedTuple
 from msgspec import Struct
 from msgspec.structs import replace
 
-from emulator.experiments.check.cases import Case, plan, quality_cases, tiny_cases
+from emulator.experiments.check.cases import Case, plan, quality_cases, rebuilding_cases, tiny_cases
 from emulator.experiments.check.quality import Rated, Rival, rate
 from emulator.experiments.check.search import Coverage, exhaust, sample
-from emulator.experiments.check.trial import Subject, Trial
+from emulator.experiments.check.trial import Subject, Trial, examine
 from emulator.scenario.world import World
 
 _LEAST_AGAINST = 48
@@ -34,6 +34,13 @@ class Exhausting(Struct, frozen=True):
         return exhaust(subject, self.case, self.most_orders, self.most_holds)
 
 
+class Rebuilding(Struct, frozen=True):
+    case: Case
+
+    def do(self, subject: Subject) -> Outcome:
+        return examine(subject, self.case), None
+
+
 class Rating(Struct, frozen=True):
     case: Case
     rival: Rival | None
@@ -42,7 +49,7 @@ class Rating(Struct, frozen=True):
         return rate(subject, self.case, self.rival)
 
 
-Work = Sampling | Exhausting | Rating
+Work = Sampling | Exhausting | Rebuilding | Rating
 
 
 def do(subject: Subject, work: Work) -> Outcome:
@@ -78,6 +85,8 @@ def agenda(extent: Extent, builds_tree: bool, rival: Rival | None) -> list[Work]
     if orders or holds is not None:
         for index, case in enumerate(tiny):
             work.append((0.3 + 0.3 * index / len(tiny), Exhausting(case, *limits)))
+    if "stream" in schedules:
+        work += [(0.25, Rebuilding(case)) for case in rebuilding_cases(seed, most_nodes)]
     if rival or (builds_tree and "perfect" in schedules):
         rated = max(count // 9, _LEAST_AGAINST if rival else 0)
         place = 0.1 if rival else 1.0

@@ -7,7 +7,7 @@ from random import Random
 from msgspec import Struct
 from msgspec.structs import replace
 
-from emulator.experiments.check.schedules import SCHEDULES
+from emulator.experiments.check.schedules import SCHEDULES, short_stream
 from emulator.network.holds import Order
 from emulator.scenario.generate import generate
 from emulator.scenario.model import Node, Scenario
@@ -119,17 +119,32 @@ SHAPES: dict[str, Points] = {
 
 def tiny_cases(seed: int, most_nodes: int) -> list[Case]:
     """Networks whose orders can be counted. With jitter, a path of two hops can beat one of one."""
-    rng, radio = stream(seed, "check", "tiny"), Radio(min_beamwidth=360.0)
-    cases = []
-    for shape, points in SHAPES.items():
-        nodes = tuple(Node(f"n{i}", x, y, radio=radio) for i, (x, y) in enumerate(points))
-        scenario = _request(nodes, 1.0, rng)
+    rng, cases = stream(seed, "check", "tiny"), []
+    for shape in SHAPES:
+        scenario = _tiny(shape, rng)
         for schedule, jitter in [("perfect", 0.0), ("jitter", 0.002)]:
             case = Case(
                 shape, schedule, scenario.with_settings(jitter=jitter), rng.randrange(10_000)
             )
             cases.append(case)
     return [case for case in cases if len(case.scenario.nodes) <= most_nodes]
+
+
+def rebuilding_cases(seed: int, most_nodes: int) -> list[Case]:
+    """Streams in which every later tree has to reach all. Few of the drawn ones demand that."""
+    rng = stream(seed, "check", "rebuilding")
+    settings = short_stream(rng) | {"rebuild_every": 0.6}
+    return [
+        Case(shape, "stream", _tiny(shape, rng).with_settings(**settings), rng.randrange(10_000))
+        for shape, points in SHAPES.items()
+        if len(points) <= most_nodes
+    ]
+
+
+def _tiny(shape: str, rng: Random) -> Scenario:
+    radio = Radio(min_beamwidth=360.0)
+    nodes = tuple(Node(f"n{i}", x, y, radio=radio) for i, (x, y) in enumerate(SHAPES[shape]))
+    return _request(nodes, 1.0, rng)
 
 
 def quality_cases(seed: int, count: int, most_nodes: int) -> list[Case]:

@@ -72,7 +72,7 @@ def _motion(ids: list[str], rng: Random) -> Settings:
     }
 
 
-def _short_stream(rng: Random) -> Settings:
+def short_stream(rng: Random) -> Settings:
     """Two seconds, with a bitrate at which the smallest battery outlasts discovery."""
     rebuild_every = rng.choice([None, 0.6, 0.6, 0.9])
     return {"stream": True, "until": 2.0, "rebuild_every": rebuild_every, "bitrate": 1e7}
@@ -81,12 +81,12 @@ def _short_stream(rng: Random) -> Settings:
 def _stream(ids: list[str], rng: Random) -> Settings:
     if rng.random() < 0.3:
         return {"stream": True, "bitrate": 1e7, "free_control": rng.random() < 0.3}
-    return _short_stream(rng) | {"jitter": rng.choice([0, 0.002])}
+    return short_stream(rng) | {"jitter": rng.choice([0, 0.002])}
 
 
 def _stream_with_faults(ids: list[str], rng: Random) -> Settings:
     """Times are in seconds here, and fall into the first construction or the stream."""
-    stream = _short_stream(rng) | {"keep_trying": _KEEP_TRYING / 4}
+    stream = short_stream(rng) | {"keep_trying": _KEEP_TRYING / 4}
     draws = [_crash, lambda ids, rng: _crash(ids, rng, True), _freeze, _partition, _stagger, _drift]
     return rng.choice(draws)(ids, rng) | stream
 
@@ -112,7 +112,7 @@ SCHEDULES = {
     "stream": Schedule(_stream, "stream", scale=0.5),
     "stream-faults": Schedule(_stream_with_faults, "stream", scale=0.4),
     "stream-motion": Schedule(
-        lambda ids, rng: _short_stream(rng) | _motion(ids, rng), "stream", scale=0.4
+        lambda ids, rng: short_stream(rng) | _motion(ids, rng), "stream", scale=0.4
     ),
 }
 
