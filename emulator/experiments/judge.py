@@ -44,13 +44,21 @@ def judge(objective: Objective, problem: Problem) -> tuple[Verdict | None, list[
     return verdict, list(claim.notes)
 
 
-def judge_stream(problem: Problem, complete: float | None) -> tuple[Verdict | None, list[str]]:
-    """The verdict on a stream that served every destination for so many seconds, and notes."""
+def judge_stream(
+    problem: Problem, complete: float | None, rounding: float
+) -> tuple[Verdict | None, list[str]]:
+    """The verdict on a stream that served every destination for so many seconds, and notes.
+
+    Args:
+        rounding: By how much the run's clock can have overstated `complete`.
+    """
     objective = find_objective("lifetime")
     try:
         solution = objective.solve("schedule", problem)
     except InputError as error:
         return None, [f"No verdict from the oracle: {error}"]
+    if complete and solution.bound and 0 < complete - solution.bound <= rounding:
+        complete = solution.bound
     books = verify_schedule(problem.scenario, solution.schedule) if solution.schedule else None
     value = None if books is None or books.violations else books.lifetime
     claim = check_claim(objective, solution, max(filter(None, (value, complete)), default=None))

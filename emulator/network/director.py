@@ -83,6 +83,9 @@ class Director:
     def command(self, order: Order) -> None:
         self._nodes.obey(order)
 
+    def has_sleepers(self) -> bool:
+        return self._nodes.has_sleepers()
+
     def abandon(self, id: str) -> None:
         """Crash a node now and for good, whatever the scenario had planned for it."""
         self._crash(Crash(id, self.clock.now))
@@ -169,7 +172,7 @@ class Director:
         if self.task.may_idle:
             return
         now, frames = self.clock.now, self.journal.protocol_frames()
-        if frames == frames_before and self._last_arrival <= now and not self._nodes.has_sleepers():
+        if frames == frames_before and self._last_arrival <= now and not self.has_sleepers():
             self.end(self.task.fell_silent())
         self.clock.schedule(
             now + 2 * detection_time(self._settings), self._look_for_deadlock, frames

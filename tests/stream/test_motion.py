@@ -159,6 +159,15 @@ def test_nodes_that_have_stopped_cost_no_more_work():
     assert result.stream.lived > 1e9
 
 
+def test_a_protocol_that_has_given_up_is_not_watched_for_ever():
+    nodes = [Node("a", 0, 0, 1e4, RADIO), Node("b", 400, 0, 1e4, RADIO)]
+    scenario = Scenario(nodes=nodes, source="a", destinations=["b"])
+    more = {"mobility": "waypoint", "free_control": True, "max_events": 100_000}
+    assert streamed(scenario, **more)[0].ending == "endless"
+    patient, _ = streamed(scenario, rebuild_every=100, **more)
+    assert (patient.ending, list(patient.stream.deaths)) == ("finished", ["a"])
+
+
 def test_nodes_that_hardly_move_give_the_standing_tree():
     creeping = run(field(5, 200), mobility="gauss-markov", node_speed=1e-9, oracle=False)
     assert creeping.tree.parent == run(field(5, 200), oracle=False).tree.parent

@@ -263,6 +263,13 @@ def test_a_stream_whose_destinations_are_cut_off_for_good_is_endless(protocol, a
     assert (result.ending, list(result.stream.deaths)) == ("finished", ["b"])
 
 
+def test_the_rounding_of_the_clock_does_not_beat_the_bound():
+    for tenths in range(1, 9):
+        result = run(line(tenths * 1e-10, 1), stream=True, free_control=True)
+        assert result.oracle.bound == pytest.approx(tenths * 1e-10, rel=1e-9, abs=0)
+        assert result.oracle.ratio == pytest.approx(1)
+
+
 def test_a_stream_whose_source_crashes_is_not_called_endless():
     assert streamed(line(9, 9), crashes=[Crash("a", 1)])[0].ending == "source-crashed"
 

@@ -1,5 +1,6 @@
 """A run in which the tree carries a stream. Its life is judged against the best mix of trees."""
 
+import math
 import time
 
 from msgspec.structs import replace
@@ -70,7 +71,8 @@ class StreamRun(TreeRun):
         deadline = deadline_after(time.monotonic(), time_limit)
         problem = Problem(self.scenario, deadline, start=start, progress=progress)
         # Side lobes and shadowing can carry a stream where the oracle's model has no link.
-        verdict, notes = judge_stream(problem, None if world.is_physical else stream.complete)
+        complete = None if world.is_physical else stream.complete
+        verdict, notes = judge_stream(problem, complete, math.ulp(stream.started + stream.complete))
         if verdict and verdict.bound and world.is_physical:
             verdict = replace(verdict, ratio=min(1.0, stream.complete / verdict.bound))
         if journal.ever_down - stream.deaths.keys():

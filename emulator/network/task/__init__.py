@@ -26,6 +26,9 @@ class Stage(Protocol):
 
     def command(self, order: Order) -> None: ...
 
+    def has_sleepers(self) -> bool:
+        """Whether an agent is waiting for an asyncio timer."""
+
     def halt(self, event: Crashed | Emptied) -> None:
         """Take a node down, if it is up."""
 

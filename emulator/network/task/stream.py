@@ -22,6 +22,8 @@ from emulator.scenario.model import Scenario
 from nodes.notes import Carries, Finished, Moved, Note
 
 _SNAPSHOTS = 4
+_SILENCE = 60.0
+"""After so many seconds without a frame, none is under way or about to be repeated."""
 
 
 class StreamTask(Task):
@@ -51,6 +53,7 @@ class StreamTask(Task):
         self._switched: set[str] = set()
         self._trees = self._repairs = self._handovers = self._looks = 0
         self._stride = 1
+        self._frames_seen, self._silent_since = 0, 0.0
         self._splits: list[float] = []
         self._stands = self._shaken = False
 
@@ -197,15 +200,24 @@ class StreamTask(Task):
         self._switched, self._shaken = set(), False
 
     def _is_endless(self, missing: list[str], now: float) -> bool:
-        """Whether the stream waits for a death, but spends nothing and can reach nobody more."""
+        """Whether the stream waits for a death, but spends nothing and will reach nobody more."""
         scenario, journal = self.scenario, self.stage.journal
         if scenario.world.duration or self.deaths or not journal.is_up(scenario.source):
             return False
-        if any(map(self._drain, self._served)) or not self._reachable.isdisjoint(missing):
+        if any(map(self._drain, self._served)):
             return False
         restarts = any(now < (crash.restart or 0.0) for crash in scenario.faults.crashes)
+        if missing and (restarts or self._splits or journal.asleep):
+            return False
         moves = now < self.stage.medium.places.moves_until
-        return not (missing and (restarts or moves or self._splits or journal.asleep))
+        may_reach = not self._reachable.isdisjoint(missing) or (moves and missing)
+        return not may_reach or self._has_given_up(now)
+
+    def _has_given_up(self, now: float) -> bool:
+        """Looking at nodes that move is an event too, so such a run never falls silent."""
+        if (frames := self.stage.journal.frames) != self._frames_seen:
+            self._frames_seen, self._silent_since = frames, now
+        return now > self._silent_since + _SILENCE and not self.stage.has_sleepers()
 
     def _drain(self, id: str) -> float:
         if id not in self._served:
