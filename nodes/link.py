@@ -61,6 +61,8 @@ class Link:
         self._deliver = upcalls.deliver
         self._sequence = self._attempts = 0
         self._seen: dict[str, int] = {}
+        self._seen_until = 0.0
+        self._copies_apart = port.settings.hop_time  # The most between two copies of a frame.
         self._aims: dict[str, list[Aim]] = {}
         self.rediscovers = rediscovers
         self.table = (MovingTable if port.settings.top_speed else NeighbourTable)(port)
@@ -195,8 +197,12 @@ class Link:
 
     def _is_new(self, frame: Frame) -> bool:
         """Duplicate suppression, with one bit for each of a sender's sequence numbers."""
-        seen, bit = self._seen.get(frame.sender, 0), 1 << frame.sequence
-        self._seen[frame.sender] = seen | bit
+        now, sender = self._port.now(), frame.sender
+        if now > self._seen_until:
+            self._seen.clear()
+        self._seen_until = now + self._copies_apart
+        seen, bit = self._seen.get(sender, 0), 1 << frame.sequence
+        self._seen[sender] = seen | bit
         return not seen & bit
 
     def _aim(self, ids: Collection[str]) -> list[Aim]:

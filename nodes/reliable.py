@@ -74,6 +74,7 @@ class _Pending:
 class ReliableLink(Link):
     def __init__(self, port: Port, upcalls: Upcalls, rediscovers: bool) -> None:
         super().__init__(port, upcalls, rediscovers)
+        self._copies_apart = math.inf
         self._settings = port.settings
         self._round_trip = round_trip(port.settings)
         self._boot = self._attempt_heard = port.now()

@@ -56,7 +56,7 @@ def places_of(scenario: Scenario, seed: int, stations: Sequence[Station]) -> Pla
 
 
 class FixedPlaces:
-    """Numbers each node's arcs in order of bearing, so that a beam's audience is a slice.
+    """Each node's arcs are numbered in order of bearing, so a beam's audience is a slice.
 
     Attributes:
         receivers, delays: Of each arc.
@@ -67,41 +67,43 @@ class FixedPlaces:
     def __init__(self, scenario: Scenario, seed: int, stations: Sequence[Station]) -> None:
         self._nodes, self._stations = scenario.by_id, stations
         arcs, keys = scenario.geometry, link_keys(seed, scenario.by_id)
-        bearings = np.where(arcs.distances == 0, -1.0, arcs.bearings)  # Inside every beam.
-        order = np.lexsort((bearings, arcs.senders))
-        self.receivers = arcs.receivers[order]
-        self.delays = link_delays(keys[arcs.senders], keys[self.receivers])
-        # A memory view gives plain numbers, at a third of a list's size.
-        self._bearings: Any = bearings[order].data
-        self._distances: Any = arcs.distances[order].data
+        self.receivers = arcs.receivers
+        self.delays = link_delays(keys[arcs.senders], keys[arcs.receivers])
+        # A memory view gives plain numbers, and is no copy.
+        self._bearings: Any = arcs.bearings.data
+        self._distances: Any = arcs.distances.data
         self._delays: Any = self.delays.data
-        self._receivers = self.receivers.data
-        bounds = np.searchsorted(arcs.senders, np.arange(len(stations) + 1)).tolist()
+        self._receivers = arcs.receivers.data
+        bounds = np.searchsorted(arcs.senders, np.arange(len(stations) + 1))
+        alongside = np.bincount(arcs.senders[arcs.distances == 0], minlength=len(stations))
         farthest = np.zeros(len(stations))
         np.maximum.at(farthest, arcs.senders, arcs.distances)
-        spans = zip(bounds, bounds[1:], farthest.tolist(), strict=False)
-        self._spans: dict[str, tuple[int, int, float]] = dict(zip(self._nodes, spans, strict=True))
+        # For each node: where its arcs begin, where those of no length end, and where all end.
+        columns = bounds[:-1], bounds[:-1] + alongside, bounds[1:], farthest
+        spans = zip(*[column.tolist() for column in columns], strict=True)
+        self._spans: dict[str, tuple[int, int, int, float]]
+        self._spans = dict(zip(self._nodes, spans, strict=True))
 
     def position(self, id: str, time: float) -> tuple[float, float]:
         return self._nodes[id].x, self._nodes[id].y
 
     def in_reach(self, id: str, time: float) -> list[Path]:
-        return self.paths_along(range(*self._spans[id][:2]))
+        start, _, end, _ = self._spans[id]
+        return self.paths_along(range(start, end))
 
     def audience(self, id: str, beam: Beam, time: float) -> list[Path]:
         return self.paths_along(self.arcs_inside(id, beam))
 
     def arcs_inside(self, id: str, beam: Beam) -> Sequence[int]:
-        start, end, farthest = self._spans[id]
+        start, here, end, farthest = self._spans[id]
         arcs: Sequence[int] = range(start, end)
         if (span := beam.width + 2 * ANGLE_TOLERANCE) < FULL_CIRCLE:
             bearings = self._bearings
             first = (beam.direction - span / 2) % FULL_CIRCLE
             last = first + span
-            low = bisect_left(bearings, first, start, end)
+            low = bisect_left(bearings, first, here, end)
             arcs = range(low, bisect_right(bearings, last, low, end))
-            if start < end and (last >= FULL_CIRCLE or bearings[start] < 0):
-                here = bisect_left(bearings, 0.0, start, end)
+            if last >= FULL_CIRCLE or start < here:  # A node alongside is inside every beam.
                 beyond = bisect_right(bearings, last - FULL_CIRCLE, here, end)
                 arcs = [*range(start, here), *arcs, *range(here, beyond)]
         if (limit := beam.range * RANGE_TOLERANCE) >= farthest:

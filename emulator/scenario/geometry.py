@@ -64,7 +64,8 @@ def _candidates(points: Floats, ranges: Floats) -> tuple[Indices, Indices]:
 
 
 class Geometry:
-    """The arcs among nodes that stand still, in order of sender and then of receiver.
+    """The arcs among nodes that stand still, in order of sender and then of bearing. Those of no
+    length have no bearing, and come first.
 
     Attributes:
         senders, receivers: The ends of each arc, as indices into `nodes`.
@@ -81,8 +82,10 @@ class Geometry:
         for arc in np.flatnonzero(~exists).tolist():
             other = Neighbour("", float(distances[arc]), float(bearings[arc]))
             exists[arc] = nodes[senders[arc]].radio.link_power(other) < math.inf
-        self.senders, self.receivers = senders[exists], receivers[exists]
-        self.distances, self.bearings = distances[exists], bearings[exists]
+        order = np.lexsort((np.where(distances == 0, -1.0, bearings), senders))
+        order = order[exists[order]]
+        self.senders, self.receivers = senders[order], receivers[order]
+        self.distances, self.bearings = distances[order], bearings[order]
 
     def __len__(self) -> int:
         """|A|."""

@@ -82,7 +82,7 @@ class MBLM(TreeAgent):
             raise TypeError(f"`rule` must be an instance; write `rule = {rule.__name__}()`")
 
     def setup(self) -> None:
-        self._taken: set[str] = set()
+        self._taken: dict[str, None] = {}  # A set would take twice the memory.
         self._frontier: Frontier | None = None
         self._reports: dict[str, Report] = {}
         self._lightest_below: dict[str, Report | Revise] = {}
@@ -103,7 +103,7 @@ class MBLM(TreeAgent):
 
     async def join(self, invite: Invite, parent: str) -> None:
         """Take up an invitation, and take part in the round that it belongs to."""
-        self._taken.add(parent)
+        self._taken[parent] = None
         self.parent = parent
         self.broadcast(Joined(parent))
         await asyncio.sleep(self.settings.hop_time)  # Hear who else joined, and do not invite them.
@@ -188,7 +188,7 @@ class MBLM(TreeAgent):
         self._strike_off(id)
 
     def _strike_off(self, id: str) -> None:
-        self._taken.add(id)
+        self._taken[id] = None
         link = self._reported
         if link and link.child == id and link.parent == self.id:
             self._revise_soon()

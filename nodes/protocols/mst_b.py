@@ -112,7 +112,7 @@ class MSTB(BIP):
         else:
             _, parent = await self.receive(Enlist)
             self.parent = parent
-            self._taken.add(parent)
+            self._taken[parent] = None
             self.spawn(self._refuse_to_enlist())
             await self._enter()
             self.tell_parent(self._branch())
@@ -159,7 +159,7 @@ class MSTB(BIP):
             return
         self.send(covered, Enlist())
         answers = await self.collect(self.answer, covered)
-        self._taken.update(answers)
+        self._taken |= dict.fromkeys(answers)
         if joined := [id for id in covered if id in answers and answers[id].nodes]:
             self._branches |= {id: answers[id] for id in joined}
             self._on[sector] = Lobe(beam, tuple(covered[id] for id in joined))
@@ -170,7 +170,7 @@ class MSTB(BIP):
     async def _refuse_to_enlist(self) -> None:
         while True:
             _, sender = await self.receive(Enlist)
-            self._taken.add(sender)
+            self._taken[sender] = None
             self.send(sender, self.answer())
 
     def _branch(self) -> Branch:

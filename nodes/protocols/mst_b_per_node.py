@@ -124,7 +124,7 @@ class MSTBPerNode(MSTB):
         if len(supposed := self._outsiders(sector)) >= request.newcomers:
             self.send(supposed, Poll())
             answers = await self.collect(Polled, supposed)
-            self._taken.update(id for id in supposed if id not in answers or answers[id].inside)
+            self._taken |= {id: None for id in supposed if id not in answers or answers[id].inside}
         return len(self._outsiders(sector)) >= request.newcomers
 
     @on(Poll)
