@@ -1,3 +1,3 @@
 """The product's version, which results, traces and studies record."""
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"
