@@ -111,7 +111,7 @@ def test_a_race_of_two_microseconds_is_found_shrunk_told_and_replayed(tmp_path):
     assert "which names the parent" in complaint
     assert "but for 1 held back: Invite" in outcome.out
     assert any("hears" in line and "held back" in line for line in lines)
-    words = shlex.split(lines[-1])[1:]
+    (words,) = [shlex.split(line)[1:] for line in lines if line.lstrip().startswith("beamcast run")]
     assert beamcast(*words, "--json", "--no-oracle").json["violations"][0] == complaint
     assert beamcast(*words[:-2], "--no-oracle").status == 0
 

@@ -44,7 +44,9 @@ def test_a_fixed_tree_lives_its_formula(seed, group, rx_power, beams, protocol):
     result, events = streamed(scenario, protocol, free_control=True)
     plain = run(scenario, protocol, oracle=False)
     assert (result.tree, result.lifetime) == (plain.tree, plain.lifetime)
-    assert result.messages == plain.messages
+    # Receptions can differ: a bystander may hear the last frames after a plain run has ended.
+    ours, theirs = result.messages, plain.messages
+    assert (ours.transmissions, ours.bytes) == (theirs.transmissions, theirs.bytes)
     assert result.stream.lived == pytest.approx(plain.lifetime, rel=1e-9)
     assert_books_balance(scenario, result, events)
 
