@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+from collections import Counter
 
 import pytest
 from hypothesis import given, settings
@@ -44,9 +45,10 @@ def test_a_fixed_tree_lives_its_formula(seed, group, rx_power, beams, protocol):
     result, events = streamed(scenario, protocol, free_control=True)
     plain = run(scenario, protocol, oracle=False)
     assert (result.tree, result.lifetime) == (plain.tree, plain.lifetime)
-    # Receptions can differ: a bystander may hear the last frames after a plain run has ended.
-    ours, theirs = result.messages, plain.messages
-    assert (ours.transmissions, ours.bytes) == (theirs.transmissions, theirs.bytes)
+    # A plain run ends when the source is done, and so misses any frames that come later.
+    until_then = Counter(type(e).__name__ for e in events if e.time <= plain.virtual_time)
+    assert until_then["Sent"] == plain.messages.transmissions
+    assert until_then["Heard"] == plain.messages.receptions
     assert result.stream.lived == pytest.approx(plain.lifetime, rel=1e-9)
     assert_books_balance(scenario, result, events)
 
