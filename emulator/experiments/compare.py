@@ -183,13 +183,8 @@ def compare(
         if isinstance(result, RunResult) and result.stream:
             life = _as_lived(result, result.stream, None if world.is_physical else bound)
             entry = replace(entry, stream=life)
-            remarks += (
-                []
-                if result.ok
-                else [
-                    f"{entry.name}: {note}" for note in result.notes if note not in scenario.notes
-                ]
-            )
+            if not result.ok:
+                remarks += [f"{entry.name}: {n}" for n in result.notes if n not in scenario.notes]
         rows.append((entry, seconds))
     notes = [*scenario.notes, *model_notes(world), *_stream_notes(world, mix), *remarks]
     entries, timing = [row[0] for row in rows], [row[1] for row in rows]

@@ -25,6 +25,7 @@ LEAST_ARCS = 3000
 _FEW = 4
 """The arrivals of a frame with no more hearers than this go straight onto the heap."""
 _FIRST = -sys.maxsize
+"""The turn of a sort. No other event has it, and only one sort is due at a time."""
 
 _Arrival = tuple[float, Station, Flight]
 

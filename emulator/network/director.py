@@ -140,10 +140,13 @@ class Director:
         self._nodes.connect(self.medium.stations[id])
 
     def _change(self, event: Crashed | Emptied | Frozen | Resumed, hears: bool) -> None:
-        id = event.node
-        (self._nodes.connect if hears else Station.disconnect)(self.medium.stations[id])
+        station = self.medium.stations[event.node]
+        if hears:
+            self._nodes.connect(station)
+        else:
+            station.disconnect()
         self.journal.apply(event)
-        self.task.node_changed(id)
+        self.task.node_changed(event.node)
 
     def _crash(self, crash: Crash) -> None:
         self.halt(Crashed(self.clock.now, crash.node))

@@ -130,6 +130,6 @@ def _polar(dx: Floats, dy: Floats) -> tuple[Floats, Floats]:
     """`polar` for arrays. NumPy's own hypot and arctan2 can differ from it in the last bit."""
     distances = np.fromiter(map(math.hypot, dx.data, dy.data), np.float64, len(dx))
     bearings = np.degrees(np.fromiter(map(math.atan2, dy.data, dx.data), np.float64, len(dx)))
-    bearings[bearings <= 0] += FULL_CIRCLE
+    bearings %= FULL_CIRCLE
     bearings[bearings == FULL_CIRCLE] = 0.0
     return distances, bearings

@@ -18,6 +18,11 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
+def clipped(text: str, most: int) -> str:
+    """The first so many characters, printable, and a mark if there were more."""
+    return printable(text[:most]) + "…" * (len(text) > most)
+
+
 def number(value: float | None) -> str:
     """Six significant digits. None stands for infinity, as in a result."""
     return "unbounded" if value is None else f"{value:.6g}"

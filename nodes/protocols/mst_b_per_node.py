@@ -16,7 +16,7 @@ the poll and the enlisting, so no delay can change the tree.
 
 import asyncio
 from collections.abc import Iterable, Iterator
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 from nodes.agent import on
 from nodes.messages import Message
@@ -93,7 +93,6 @@ class MSTBPerNode(MSTB):
     """At most one sector a round, which gives exactly the tree of the central algorithm."""
 
     answer = Tally
-    detail_labels: ClassVar[dict[str, str]] = {"empty_rounds": "Rounds that added nobody"}
 
     async def _enter(self) -> None:
         self.broadcast(Joined(self.parent))

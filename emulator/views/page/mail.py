@@ -12,7 +12,7 @@ from emulator.views.page.reel import Fate, Gap, Messages, Tick, deltas, rounded,
 from emulator.views.playback.narration import message_words
 from emulator.views.playback.recording import Recording
 from emulator.views.reports.outputs import output_words
-from emulator.views.text import printable
+from emulator.views.text import clipped
 
 MOST = 60_000
 """Messages on a page. Of more, it holds the first, and those around the time at which it opens."""
@@ -117,11 +117,7 @@ def messages(
             table.delays.append(ticks(time) - ticks(sent.time))
             table.fates.append(_FATE[fate])
         if contents:
-            table.words.append(_clipped(message_words(sent, sent.to)))
-            table.fields.append(_clipped(output_words(sent.fields)) if sent.fields else "")
+            table.words.append(clipped(message_words(sent, sent.to), _LONGEST))
+            table.fields.append(clipped(output_words(sent.fields), _LONGEST) if sent.fields else "")
     table.shapes = list(shapes)
     return table
-
-
-def _clipped(text: str) -> str:
-    return printable(text[:_LONGEST]) + "…" * (len(text) > _LONGEST)

@@ -128,9 +128,8 @@ def draw_tree(
     drawn = [role for role in ROLES if role in roles]
     for role in drawn:
         size = max(scale, 0.75) if role in ("source", "bottleneck", "crashed", "empty") else scale
-        marks = ROLES[role] | {name: ROLES[role][name] * size for name in ("ms", "mew")}
         xs, ys = zip(*(places[id] for id in roles[role]), strict=True)
-        axes.plot(xs, ys, linestyle="", zorder=4, **marks)
+        axes.plot(xs, ys, linestyle="", zorder=4, **role_marks(role, size))
     if labels:
         draw_names(axes, places, tree, {scenario.source, bottleneck})
     if labels and not placed:
@@ -157,6 +156,11 @@ def add_legend(figure: Figure, roles: Collection[str], columns: int) -> None:
         handlelength=1.4,
         labelspacing=0.8,
     )
+
+
+def role_marks(role: str, size: float) -> dict[str, Any]:
+    """The style of a role's nodes, scaled by `size`."""
+    return ROLES[role] | {name: ROLES[role][name] * size for name in ("ms", "mew")}
 
 
 def _role(scenario: Scenario, tree: Tree, id: str) -> str:

@@ -12,13 +12,13 @@ from emulator.scenario.model import Scenario
 from emulator.scenario.readers.wording import counted
 from emulator.views.plots.figure import Figure
 from emulator.views.plots.network import (
-    ROLES,
     add_legend,
     draw_names,
     frame,
     is_labelled,
     mark_scale,
     positions,
+    role_marks,
 )
 from emulator.views.plots.style import COLUMN, GREY, paper_style
 
@@ -78,6 +78,6 @@ def _draw_nodes(axes: Axes, scenario: Scenario) -> list[str]:
     for role, ids in roles.items():
         nodes = [node for node in scenario.nodes if node.id in ids]
         size = 1.0 if role == "source" else mark_scale(scenario)
-        marks = ROLES[role] | {name: ROLES[role][name] * size for name in ("ms", "mew")}
+        marks = role_marks(role, size)
         axes.plot([n.x for n in nodes], [n.y for n in nodes], linestyle="", zorder=4, **marks)
     return [role for role, ids in roles.items() if ids]

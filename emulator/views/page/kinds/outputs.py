@@ -7,7 +7,7 @@ from emulator.views.page.reel import Fact, Look, Mark, Picture, Stroke
 from emulator.views.playback.recording import Recording
 from emulator.views.playback.snapshot import Snapshot
 from emulator.views.reports.outputs import by_output, edges, output_tag, output_words, pointers
-from emulator.views.text import printable
+from emulator.views.text import clipped
 
 _MARKS: list[Mark] = ["first", "second", "third", "fourth"]
 """One for each output, as long as there are no more outputs than these."""
@@ -66,13 +66,17 @@ class OutputsPainter(Painter):
                 Look(
                     mark=marks.get(id, _MARKS[0]) if decided else undecided,
                     role="decided" if decided else "undecided",
-                    tag=_short(output_tag(outputs[id])) if decided and not few else "",
+                    tag=clipped(output_tag(outputs[id]), _LONGEST_TAG)
+                    if decided and not few
+                    else "",
                     links=tuple(links.get(id, ())),
                     facts=tuple(fact(name, output_words(v)[:_LONGEST]) for name, v in shown),
                 )
             )
         legend: list[tuple[str, str]] = [(undecided, "undecided")]
-        legend += [(mark, _short(output_words(outputs[ids[0]]))) for mark, ids in few]
+        legend += [
+            (mark, clipped(output_words(outputs[ids[0]]), _LONGEST_TAG)) for mark, ids in few
+        ]
         legend += [(_MARKS[0], "decided")] * (not few)
         return looks, legend + [("agreed", "named in an output")] * bool(links)
 
@@ -80,7 +84,3 @@ class OutputsPainter(Painter):
         result = self.recording.result
         found = result.invariants.items() if result else ()
         return [fact("Broken", name, "bad") for name, b in found if b and b.time <= time]
-
-
-def _short(text: str) -> str:
-    return printable(text[:_LONGEST_TAG]) + "…" * (len(text) > _LONGEST_TAG)

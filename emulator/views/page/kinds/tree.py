@@ -37,13 +37,11 @@ class TreePainter(Painter):
         return True
 
     def paint(self, frame: Frame) -> Picture:
-        snapshot, result = frame.snapshot, self.recording.result
+        snapshot = frame.snapshot
         state = snapshot.links, snapshot.delivered, snapshot.ending
         if self._last and self._last[0] == state:
             return self._last[1]
         tree, figures = self.recording.assess(snapshot)
-        if result and snapshot.ending:  # Without the children that moved away or had luck.
-            tree, figures = result.tree, verify(self.scenario, result.tree)
 
         def links(id: str) -> Iterable[tuple[str | None, Stroke]]:
             yield tree.parent.get(id), "live" if id in snapshot.delivered else "agreed"
